@@ -1,0 +1,1 @@
+"""The default configuration, its schema and the studies' grids."""

@@ -1,0 +1,1 @@
+"""Verified benchmarks and fast solvers for semidefinite programming."""

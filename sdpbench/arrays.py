@@ -1,0 +1,17 @@
+"""Names for the array types used in annotations."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[Any]
+"""A dense array of real numbers."""
+
+Indices: TypeAlias = NDArray[np.integer[Any]]
+
+Sparse: TypeAlias = Any
+"""A `scipy.sparse.csr_array`."""
+
+Matrix: TypeAlias = Any
+"""An `Array` or a `Sparse`, whichever the data is by nature."""

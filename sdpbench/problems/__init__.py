@@ -1,0 +1,12 @@
+"""Problem types: the general SDP, and the structured kinds that expand to it."""
+
+from sdpbench.problems.base import Convention, Hints, Problem, Shape
+from sdpbench.problems.cone import Batch, Cone
+from sdpbench.problems.general import SDP, Entries
+from sdpbench.problems.maxcut import MaxCut
+from sdpbench.problems.packing import Packing
+from sdpbench.problems.recognise import recognise
+
+__all__ = [
+    "SDP", "Batch", "Cone", "Convention", "Entries", "Hints", "MaxCut", "Packing", "Problem", "Shape", "recognise",
+]  # fmt: skip

@@ -1,0 +1,1 @@
+"""Rows, and the tidy tables that they are collected into."""

@@ -1,0 +1,100 @@
+"""The record of one run. docs/results-format.md describes each field."""
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import Any
+
+FORMAT_VERSION = 1
+
+
+class Verdict(StrEnum):
+    SOLVED = "solved"
+    PRIMAL_INFEASIBLE = "primal_infeasible"
+    DUAL_INFEASIBLE = "dual_infeasible"
+    INACCURATE = "inaccurate"
+    TIME_LIMIT = "time_limit"
+    MEMORY_LIMIT = "memory_limit"
+    CRASHED = "crashed"
+    NOT_APPLICABLE = "not_applicable"
+    UNAVAILABLE = "unavailable"
+    INVALID_INPUT = "invalid_input"
+
+
+VERIFIED = (Verdict.SOLVED, Verdict.PRIMAL_INFEASIBLE, Verdict.DUAL_INFEASIBLE)
+
+
+@dataclass
+class Row:
+    """What is unknown is None. Values are in the source's own convention."""
+
+    format_version: int = FORMAT_VERSION
+    run_id: str = ""
+
+    # What was run
+    instance: str = ""  # a short name: "sdplib/arch0.dat-s", "packing:m=10,n=10,seed=0"
+    source: str = ""  # as the command line takes it
+    family: str = ""  # the generator, or the letters that a file's name starts with ("arch")
+    parameters: dict[str, Any] = field(default_factory=dict)  # the generator's arguments
+    kind: str | None = None
+    m: int | None = None
+    n: int | None = None
+    blocks: int | None = None
+    solver: str = ""
+    options: dict[str, Any] = field(default_factory=dict)
+    label: str = ""  # the solver with its options: "smoothing[lipschitz_factor=0.5]"
+    origin: str = ""  # "bundled", "external" or "user"
+    tol: float = 0.0
+    time_limit: float = 0.0
+    memory_limit_mb: float = 0.0
+    threads: int = 1
+    repeat: int = 0
+
+    # What the solver said, how its process ended, and what the verifier found
+    claim: str | None = None
+    exit: str | None = None  # "normal", "exception", "time_limit", "memory_limit", "signal SIGSEGV", "status 3"
+    verdict: str = Verdict.CRASHED
+    reason: str | None = None
+    error: float | None = None
+    measure: str | None = None  # "dimacs", "gap" or "ray"
+    objective: float | None = None
+    lower_bound: float | None = None  # proven, so for structured kinds only
+    upper_bound: float | None = None
+    bound_estimated: bool = False
+    other_side_from: str | None = None  # the solver whose verified point completed a one-sided answer
+    dimacs_1: float | None = None
+    dimacs_2: float | None = None
+    dimacs_3: float | None = None
+    dimacs_4: float | None = None
+    dimacs_5: float | None = None
+    dimacs_6: float | None = None
+    cut: float | None = None
+    iterations: int | None = None
+    extras: dict[str, Any] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+    # What it cost
+    load_seconds: float | None = None
+    convert_seconds: float | None = None
+    solve_seconds: float | None = None
+    verify_seconds: float | None = None
+    cpu_seconds: float | None = None
+    peak_memory_mb: float | None = None
+    harness_memory_mb: float | None = None  # the peak of loading and verification
+    attempts: list[dict[str, Any]] = field(default_factory=list)  # native_tol, claim, exit, error, solve_seconds
+
+    # Provenance
+    instance_hash: str | None = None
+    seed: int | None = None
+    solver_version: str | None = None
+    solver_hash: str | None = None
+    versions: dict[str, str] = field(default_factory=dict)
+    blas: str | None = None
+    cpu: str | None = None
+    commit: str | None = None
+    concurrent_jobs: int = 1  # how many solves could run at once; 1 means that this one had the machine to itself
+    started_at: str | None = None
+    command: str = ""  # repeats the run
+
+    @property
+    def verified(self) -> bool:
+        return self.verdict in VERIFIED

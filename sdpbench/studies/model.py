@@ -1,0 +1,79 @@
+"""What a study is given, and what it hands to the report.
+
+The study `a-b` has three files: its grid, the paper's printed figures and the wording of its claims in
+`config/studies/a-b.yaml`; `analyse(data: StudyData) -> Analysis` in `sdpbench/studies/a_b.py`; and its prose in
+`sdpbench/report/templates/studies/a-b.html`.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+from matplotlib.figure import Figure as Canvas
+
+from sdpbench.results.row import VERIFIED
+
+
+@dataclass(frozen=True)
+class StudyData:
+    """The study's share of the tidy tables. Either table may be empty, and any run may have failed."""
+
+    runs: pd.DataFrame
+    """The fields of `Row` (dicts and lists parsed, `verified` added), and `part`: the grid that asked for the run."""
+    traces: pd.DataFrame
+    """Columns `run_id`, `iteration`, `seconds`, `quantity` and `value`."""
+    paper: Mapping[str, Any]
+    """The `paper` section of the study's file."""
+    scale: str
+
+    def part(self, name: str, *, verified: bool = False) -> pd.DataFrame:
+        """Return the runs of one grid."""
+        runs = self.runs[self.runs["part"] == name]
+        return runs[runs["verdict"].isin(VERIFIED)] if verified else runs
+
+    def trace(self, run_id: str) -> pd.DataFrame:
+        """Return one run's trace, with `iteration`, `seconds` and a column for each quantity."""
+        points = self.traces[self.traces["run_id"] == run_id]
+        wide = points.pivot_table(index=["iteration", "seconds"], columns="quantity", values="value")
+        return wide.reset_index()
+
+
+def unpack(runs: pd.DataFrame, column: str, key: str) -> "pd.Series[Any]":
+    """Return one entry of the `parameters`, `options` or `extras` of each run; NaN where a run lacks it."""
+    return pd.Series([values.get(key, float("nan")) for values in runs[column]], index=runs.index, name=key)
+
+
+@dataclass(frozen=True)
+class Table:
+    """Column names are shown as they are. A column that holds the paper's figures says so in its name."""
+
+    frame: pd.DataFrame
+    formats: Mapping[str, str] = field(default_factory=dict)
+    """Format specifications by column, such as ".2f". Other numbers get four significant digits."""
+
+
+@dataclass(frozen=True)
+class Figure:
+    draw: Callable[[Canvas], None]
+    """Draws on an empty figure. Solvers take their colour and marker from `sdpbench.studies.style`."""
+    size: tuple[float, float] = (6.4, 4.0)
+
+
+@dataclass(frozen=True)
+class Finding:
+    """Our side of a claim. A claim without a finding is shown as not run at this scale."""
+
+    ours: str
+    holds: bool
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """Everything is keyed by the name that the template, or the `claims` section of the study's file, uses."""
+
+    tables: Mapping[str, Table] = field(default_factory=dict)
+    figures: Mapping[str, Figure] = field(default_factory=dict)
+    findings: Mapping[str, Finding] = field(default_factory=dict)
+    values: Mapping[str, Any] = field(default_factory=dict)
+    """Computed values for the template's sentences."""

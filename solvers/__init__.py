@@ -1,0 +1,1 @@
+"""The bundled solvers. `sdpbench.catalog` finds each by name and imports only the one asked for."""
