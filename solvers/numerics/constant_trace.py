@@ -1,0 +1,43 @@
+"""The constant-trace property: if sum u_i F_i = I, then every feasible X has the trace c'u."""
+
+import numpy as np
+from scipy import sparse
+from scipy.linalg import pinvh
+from scipy.sparse.linalg import lsqr
+
+from sdpbench.arrays import Array, Matrix
+from sdpbench.problems import SDP
+
+TOLERANCE = 1e-10
+"""How far an entry of sum u_i F_i may lie from the identity's."""
+DIRECT_LIMIT = 2000
+"""Up to this many constraints, a direct solve settles what the iterative one leaves open."""
+LSQR_STEPS_EXHAUSTED = 7
+
+
+def trace_multipliers(sdp: SDP) -> Array | None:
+    """Return u with sum u_i F_i = I, or None if there is none. Sparse data stays sparse."""
+    F, positions = used_columns(sdp.F)
+    identity = np.isin(positions, sdp.cone.diagonal).astype(float)
+    if identity.sum() < sdp.cone.order:
+        return None
+    lengths = np.sqrt((F * F).sum(axis=1))
+    scale = 1 / np.where(lengths > 0, lengths, 1.0)
+    F = sparse.diags_array(scale) @ F
+    small = sdp.m <= DIRECT_LIMIT
+    u, stop = lsqr(F.T, identity, atol=1e-15, btol=1e-15, conlim=0, iter_lim=50 if small else 2000)[:2]
+    if stop == LSQR_STEPS_EXHAUSTED and small:
+        gram = F @ F.T
+        inverse = pinvh(gram.toarray() if sparse.issparse(gram) else gram)
+        for _ in range(3):
+            u += inverse @ (F @ (identity - F.T @ u))
+    return np.asarray(scale * u) if np.abs(F.T @ u - identity).max() <= TOLERANCE else None
+
+
+def used_columns(F: Matrix) -> tuple[Matrix, Array]:
+    """Drop the columns that hold only zeros. Return the rest, and their positions."""
+    if not sparse.issparse(F):
+        positions = np.flatnonzero(F.any(axis=0))
+        return (F if len(positions) == F.shape[1] else F[:, positions]), positions
+    positions, columns = np.unique(F.indices, return_inverse=True)
+    return sparse.csr_array((F.data, columns, F.indptr), shape=(F.shape[0], len(positions)), copy=True), positions
