@@ -1,0 +1,122 @@
+"""A lower bound on the smallest eigenvalue of a sparse symmetric matrix, from nothing but the matrix."""
+
+import math
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+from scipy import linalg, sparse
+from scipy.sparse.csgraph import reverse_cuthill_mckee
+
+from sdpbench.arrays import Array, Sparse
+
+DENSE_ORDER = 1000
+"""Up to this order the eigenvalue comes from a dense solve."""
+BAND_ENTRIES = 30_000_000
+"""A Cholesky factor is affordable if its band has at most this many entries."""
+RISK = 1e-4
+"""The chance, over the random start, that an estimated bound is wrong."""
+MAX_STEPS = 50_000
+MAX_WORK = 3e10
+"""Lanczos stops after this many multiplications, and then gives the weaker bound that it has."""
+EPSILON = float(np.finfo(float).eps)
+
+
+class Lowest(NamedTuple):
+    bound: float
+    estimated: bool
+
+
+def lowest_eigenvalue(matrix: Sparse, accuracy: float) -> Lowest:
+    """Bound the smallest eigenvalue from below, aiming to come within `accuracy` of it."""
+    n = matrix.shape[0]
+    scale = float(abs(matrix).sum(axis=1).max())
+    if scale == 0 or not math.isfinite(scale):
+        return Lowest(0.0 if scale == 0 else -math.inf, False)
+    matrix, accuracy = sparse.csr_array(matrix / scale), max(accuracy / scale, 100 * EPSILON)
+    if n <= DENSE_ORDER or matrix.nnz > n * n / 4:
+        value = linalg.eigvalsh(matrix.toarray(), subset_by_index=(0, 0), overwrite_a=True, check_finite=False)[0]
+        return Lowest(scale * (float(value) - 4 * EPSILON), False)
+    order = reverse_cuthill_mckee(matrix, symmetric_mode=True)
+    matrix = matrix[order][:, order]
+    lower = sparse.tril(matrix, format="coo")
+    if n * (int(np.max(lower.row - lower.col)) + 1) <= BAND_ENTRIES:
+        return Lowest(scale * _by_factorisation(lower, accuracy), False)
+    steps = min(MAX_STEPS, max(100, int(MAX_WORK / (matrix.nnz + 5 * n))))
+    for below, above in _lanczos_brackets(matrix.dot, n, steps):
+        if above - below <= max(accuracy, 0.01 * abs(above)):
+            break
+    return Lowest(scale * max(below, -1.0), True)
+
+
+def _by_factorisation(lower: Sparse, accuracy: float) -> float:
+    """Return a t for which `matrix - t I` has a Cholesky factor; the matrix has norm 1 at most.
+
+    A first factor, for a t that may be far too low, serves to locate the eigenvalue by Lanczos on the inverse.
+    """
+    proven = -10 * accuracy
+    while (factor := _cholesky(lower, proven)) is None:
+        proven *= 10
+
+    def inverse(vector: Array) -> Array:
+        return -np.asarray(linalg.cho_solve_banded((factor, True), vector, check_finite=False))
+
+    for below, above in _lanczos_brackets(inverse, lower.shape[0], 200):
+        if 1 / below - 1 / above <= accuracy:
+            break
+    factor = None
+    closer = proven - 1 / below - 0.01 * accuracy
+    return (closer if _cholesky(lower, closer) is not None else proven) - 4 * EPSILON
+
+
+def _cholesky(lower: Sparse, shift: float) -> Array | None:
+    depth = lower.row - lower.col
+    band = np.zeros((int(depth.max()) + 1, lower.shape[0]), order="F")
+    band[depth, lower.col] = lower.data
+    band[0] -= shift
+    factor, failed = linalg.lapack.dpbtrf(band, lower=True, overwrite_ab=True)
+    return None if failed else np.asarray(factor)
+
+
+def _lanczos_brackets(apply: Callable[[Array], Array], n: int, steps: int) -> Iterator[tuple[float, float]]:
+    """Yield ever closer brackets of the smallest eigenvalue, by Lanczos from a random vector."""
+    vector, previous = np.random.default_rng(n).standard_normal(n), np.zeros(n)
+    vector /= np.linalg.norm(vector)
+    diagonal, couplings, due = np.zeros(steps), np.zeros(steps), 10
+    for step in range(steps):
+        image = apply(vector) - couplings[step - 1] * previous
+        diagonal[step] = image @ vector
+        image -= diagonal[step] * vector
+        couplings[step] = np.linalg.norm(image)
+        exhausted = couplings[step] <= EPSILON * abs(diagonal[step])
+        if exhausted or step + 1 in (due, steps):
+            due += max(10, due // 10)
+            yield _bracket(diagonal[: step + 1], np.maximum(couplings[: step + 1], 1e-300), n)
+        if exhausted:
+            return
+        previous, vector = vector, image / couplings[step]
+
+
+def _bracket(diagonal: Array, couplings: Array, n: int) -> tuple[float, float]:
+    """Return the lowest Ritz value less a margin, and the Ritz value itself.
+
+    The Lanczos vectors are p_j(A) v for orthonormal polynomials p_j, so an eigenvector with the eigenvalue t makes up
+    at most 1 / sum_j p_j(t)^2 of the start v. A random v holds less than RISK^2 / n of it with a chance below RISK.
+    The margin is the least that rules out all lower t in this way.
+    """
+    ritz = float(linalg.eigvalsh_tridiagonal(diagonal, couplings[:-1], select="i", select_range=(0, 0))[0])
+
+    def ruled_out(t: float) -> bool:
+        pivots, failed = diagonal - t, False
+        if len(pivots) > 1:
+            pivots, _, failed = linalg.lapack.dpttrf(pivots, couplings[:-1])
+        if failed or pivots.min() <= 0:
+            return False
+        return bool(np.logaddexp.reduce(2 * np.cumsum(np.log(pivots) - np.log(couplings))) >= math.log(n / RISK**2))
+
+    margin = 4 * EPSILON * float(np.abs(diagonal).max() + couplings.max())
+    while not ruled_out(ritz - 16 * margin):
+        margin *= 16
+    while not ruled_out(ritz - margin):
+        margin *= 1.2
+    return ritz - margin, ritz
