@@ -1,0 +1,125 @@
+"""Turns templates into pages, and writes the files that a page's tables and figures can be had as."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from importlib.resources import files
+from typing import Any
+
+from jinja2 import Environment, PackageLoader
+from markupsafe import Markup, escape
+
+from sdpbench.report import figures, printing
+from sdpbench.report.folder import Folder, slug
+from sdpbench.report.markers import chip
+from sdpbench.report.sheet import Link, Sheet
+from sdpbench.results.row import VERIFIED, Verdict
+from sdpbench.studies.model import Figure
+
+TONES = {
+    **dict.fromkeys(Verdict, "bad"),
+    **dict.fromkeys(VERIFIED, "good"),
+    **dict.fromkeys((Verdict.TIME_LIMIT, Verdict.MEMORY_LIMIT), "warn"),
+    **dict.fromkeys((Verdict.NOT_APPLICABLE, Verdict.UNAVAILABLE), "mute"),
+}
+LONG_TEXT = 32
+"""Cells with more characters than this may wrap."""
+
+
+def instance_page(name: str) -> str:
+    return f"instances/{slug(name)}.html"
+
+
+def family_page(name: str) -> str:
+    return f"families/{slug(name)}.html"
+
+
+def study_page(name: str) -> str:
+    return f"studies/{slug(name)}.html"
+
+
+class Site:
+    """In any table, the name of one of `instances` becomes a link, and that of one of `solvers` gets its marker."""
+
+    def __init__(self, folder: Folder, instances: Iterable[str], solvers: Iterable[str]) -> None:
+        self.folder = folder
+        self.instances = {name: instance_page(name) for name in instances}
+        self.solvers = set(solvers)
+        self.templates = Environment(
+            loader=PackageLoader("sdpbench.report"),
+            autoescape=True,
+            trim_blocks=True,
+            lstrip_blocks=True,
+            auto_reload=False,
+        )
+        self.templates.filters.update(
+            show=printing.show, power=printing.power, duration=printing.duration, of=printing.count, chip=chip
+        )
+        self.templates.filters.update(badge=badge, slug=slug, family_page=family_page, study_page=study_page)
+        for name in ("report.css", "report.js"):
+            folder.write(f"static/{name}", files("sdpbench.report").joinpath("static", name).read_bytes())
+
+    def share(self, **values: Any) -> None:
+        """Give values to every template."""
+        self.templates.globals.update(values)
+
+    def page(self, name: str) -> "Page":
+        return Page(self, name)
+
+
+def badge(verdict: str) -> Markup:
+    return Markup('<span class="badge {}">{}</span>').format(TONES.get(verdict, "bad"), verdict.replace("_", " "))
+
+
+@dataclass(frozen=True)
+class Page:
+    """Templates know it as `page`."""
+
+    site: Site
+    name: str
+
+    @property
+    def root(self) -> str:
+        return "../" * self.name.count("/")
+
+    def write(self, template: str, /, **values: Any) -> None:
+        self.site.folder.write(self.name, self.site.templates.get_template(template).render(page=self, **values))
+
+    def table(self, key: str, sheet: Sheet, caption: str = "") -> Markup:
+        numeric = sheet.numeric()
+        rows = [
+            Markup("".join(map(self._cell, row, texts, numeric)))
+            for row, texts in zip(sheet.rows, sheet.texts(), strict=True)
+        ]
+        return self.part("table", list(zip(sheet.columns, numeric, strict=True)), rows, caption, self.offer(key, sheet))
+
+    def offer(self, key: str, sheet: Sheet) -> dict[str, str]:
+        """Write a table's CSV and LaTeX, and return their addresses."""
+        return {"CSV": self._attach(key, "csv", sheet.csv()), "LaTeX": self._attach(key, "tex", sheet.latex())}
+
+    def figure(self, key: str, figure: Figure, caption: str = "") -> Markup:
+        return self.picture(key, *figures.render(figure), (figure.size[0] * 108, figure.size[1] * 108), caption)
+
+    def picture(self, key: str, svg: bytes, pdf: bytes, size: tuple[float, float], caption: str) -> Markup:
+        """Show a drawn figure; `size` is in pixels."""
+        downloads = {"SVG": self._attach(key, "svg", svg), "PDF": self._attach(key, "pdf", pdf)}
+        return self.part("figure", round(size[0]), round(size[1]), caption, downloads)
+
+    def part(self, macro: str, *arguments: Any) -> Markup:
+        return Markup(getattr(self.site.templates.get_template("parts.html").module, macro)(*arguments))
+
+    def _attach(self, key: str, suffix: str, content: str | bytes) -> str:
+        name = f"files/{self.name.removesuffix('.html')}.{slug(key)}.{suffix}"
+        self.site.folder.write(name, content)
+        return self.root + name
+
+    def _cell(self, value: Any, text: str, numeric: bool) -> str:
+        if printing.is_missing(value):
+            return f'<td class="none{" number" * numeric}" data-value="">{text}</td>'
+        if printing.is_number(value):
+            return f'<td class="number" data-value="{float(value)!r}">{escape(text)}</td>'
+        if target := value.page if isinstance(value, Link) else self.site.instances.get(text):
+            html = Markup('<a href="{}">{}</a>').format(self.root + target, text)
+        else:
+            html = chip(text) if text in self.site.solvers else badge(text) if text in TONES else escape(text)
+        kind = ' class="number"' if numeric else ' class="long"' if len(text) > LONG_TEXT else ""
+        return f"<td{kind}>{html}</td>"

@@ -1,0 +1,163 @@
+"""A page for each study, and the ledger of the papers' claims."""
+
+import traceback
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from enum import StrEnum
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Any
+
+import pandas as pd
+from markupsafe import Markup
+
+from sdpbench.report.sheet import Sheet
+from sdpbench.report.site import Site, study_page
+from sdpbench.results.tables import Results
+from sdpbench.studies.model import Analysis, StudyData
+from sdpbench.workflow.studies import load_study, study_names
+
+
+class StudyWarning(UserWarning):
+    """A study's analysis or page failed. The rest of the report is built all the same."""
+
+
+class Outcome(StrEnum):
+    REPRODUCED = "reproduced"
+    DIFFERS = "differs"
+    NOT_RUN = "not run at this scale"
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A claim's row in the ledger."""
+
+    study: "Study"
+    key: str
+    statement: str
+    paper: str
+    rule: str
+    ours: str | None
+    outcome: Outcome
+
+
+@dataclass(frozen=True)
+class Study:
+    name: str
+    description: Mapping[str, Any]
+    """The study's file."""
+    selected: bool
+    runs: pd.DataFrame
+    analysis: Analysis = field(default_factory=Analysis)
+    failure: str | None = None
+
+    @property
+    def title(self) -> str:
+        return str(self.description.get("title", self.name))
+
+    @property
+    def is_paper(self) -> bool:
+        return bool(self.description.get("citation") or self.description.get("claims"))
+
+    @property
+    def misprints(self) -> list[Mapping[str, Any]]:
+        return list(self.description.get("misprints") or ())
+
+    @property
+    def claims(self) -> list[Entry]:
+        entries = []
+        for key, claim in (self.description.get("claims") or {}).items():
+            found = self.analysis.findings.get(key)
+            outcome = Outcome.NOT_RUN if found is None else Outcome.REPRODUCED if found.holds else Outcome.DIFFERS
+            statement, paper, rule = (str(claim.get(name, "")) for name in ("statement", "paper", "rule"))
+            entries.append(Entry(self, key, statement, paper, rule, found.ours if found else None, outcome))
+        return entries
+
+
+def write_studies(site: Site, studies: list[Study], results: Results) -> list[Study]:
+    """Analyse each selected study and write its page. Return the studies with their analyses."""
+    done = []
+    for study in studies:
+        try:
+            if study.selected:
+                study = replace(study, analysis=_analyse(study, results))
+            _write(site, study, f"studies/{study.name}.html" if study.selected else "study.html")
+        except Exception as error:  # hours of results should not be lost to one figure
+            warnings.warn(f"the study {study.name} failed:\n{traceback.format_exc()}", StudyWarning, stacklevel=1)
+            study = replace(study, failure=f"{type(error).__name__}: {error}")
+            _write(site, study, "study.html")
+        done.append(study)
+    return done
+
+
+def find_studies(results: Results) -> list[Study]:
+    """Return the papers' studies, whether selected or not, and then the other studies that were selected."""
+    members, studies = results.memberships, []
+    selected = {*results.manifest.get("studies", ()), *members["study"]}
+    for name in study_names():
+        parts = members.loc[members["study"] == name, ["run_id", "part"]].drop_duplicates()
+        study = Study(name, load_study(name), name in selected, results.runs.merge(parts, on="run_id"))
+        if study.is_paper or len(study.runs) or (study.selected and study.description.get("grids")):
+            studies.append(study)
+    return sorted(studies, key=lambda study: (not study.is_paper, study.name))
+
+
+def ledger_sheet(entries: list[Entry]) -> Sheet:
+    rows = [(e.study.name, e.statement, e.paper, e.ours, e.rule, str(e.outcome)) for e in entries]
+    return Sheet(("study", "claim", "the paper's figure", "ours", "rule", "outcome"), rows)
+
+
+def misprint_sheet(studies: list[Study]) -> Sheet:
+    fields = ("where", "printed", "corrected", "evidence")
+    rows = [
+        (study.name, *(str(entry.get(name, "")) for name in fields)) for study in studies for entry in study.misprints
+    ]
+    return Sheet(("study", *fields), rows)
+
+
+def _analyse(study: Study, results: Results) -> Analysis:
+    module = f"sdpbench.studies.{study.name.replace('-', '_')}"
+    if find_spec(module) is None:
+        return Analysis()
+    traces = results.traces[results.traces["run_id"].isin(study.runs["run_id"])]
+    paper, scale = study.description.get("paper") or {}, results.manifest.get("scale", "")
+    analysis: Analysis = import_module(module).analyse(StudyData(study.runs.copy(), traces, paper, scale))
+    return analysis
+
+
+def _write(site: Site, study: Study, template: str) -> None:
+    page, analysis = site.page(study_page(study.name)), study.analysis
+
+    def table(key: str, caption: str = "") -> Markup:
+        if key not in analysis.tables or analysis.tables[key].frame.empty:
+            return page.part("absent", caption)
+        return page.table(key, Sheet.of_table(analysis.tables[key]), caption)
+
+    def figure(key: str, caption: str = "") -> Markup:
+        return (
+            page.figure(key, analysis.figures[key], caption)
+            if key in analysis.figures
+            else page.part("absent", caption)
+        )
+
+    page.write(
+        site.templates.select_template([template, "study.html"]).name or template,
+        study=study,
+        values=analysis.values,
+        tables=analysis.tables,
+        figures=analysis.figures,
+        table=table,
+        figure=figure,
+        ledger=ledger_sheet(study.claims),
+        misprints=misprint_sheet([study]),
+        runs=_run_sheet(study.runs),
+    )
+
+
+def _run_sheet(runs: pd.DataFrame) -> Sheet:
+    columns = {"part": "grid", "label": "solver", "solve_seconds": "seconds"}
+    frame = runs[["part", "instance", "label", "tol", "verdict", "error", "iterations", "solve_seconds"]]
+    rows = list(frame.sort_values(["part", "instance", "label"]).itertuples(index=False, name=None))
+    formats = {"tol": ".0e", "error": ".1e", "seconds": ".3g"}
+    return Sheet([columns.get(name, name) for name in frame.columns], rows, formats)
