@@ -1,1 +1,50 @@
-"""Verified benchmarks and fast solvers for semidefinite programming."""
+"""Verified benchmarks and fast solvers for semidefinite programming.
+
+The names below are imported on first use, so that the command line and its workers start quickly.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from sdpbench.api import load, solve
+    from sdpbench.cvxpy_bridge import SdpbenchSolver, from_cvxpy
+    from sdpbench.errors import InputError, NotApplicable, Unavailable
+    from sdpbench.problems import SDP, MaxCut, Packing, Problem
+    from sdpbench.results.row import Verdict
+    from sdpbench.results.tables import load_results, load_runs
+    from sdpbench.runner.pursuit import Result
+    from sdpbench.settings import Settings
+    from sdpbench.solution import Claim, Factor, Solution
+    from sdpbench.verify import Assessment
+
+
+_HOMES = {
+    "api": ("load", "solve"),
+    "cvxpy_bridge": ("SdpbenchSolver", "from_cvxpy"),
+    "errors": ("InputError", "NotApplicable", "Unavailable"),
+    "problems": ("SDP", "MaxCut", "Packing", "Problem"),
+    "results.row": ("Verdict",),
+    "results.tables": ("load_results", "load_runs"),
+    "runner.pursuit": ("Result",),
+    "settings": ("Settings",),
+    "solution": ("Claim", "Factor", "Solution"),
+    "verify": ("Assessment",),
+}
+
+__all__ = [
+    "SDP", "Assessment", "Claim", "Factor", "InputError", "MaxCut", "NotApplicable", "Packing", "Problem", "Result",
+    "SdpbenchSolver", "Settings", "Solution", "Unavailable", "Verdict", "from_cvxpy", "load", "load_results",
+    "load_runs", "solve",
+]  # fmt: skip
+
+
+def __getattr__(name: str) -> Any:
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(importlib.import_module(f"sdpbench.{home}"), name)
+    raise AttributeError(f"module 'sdpbench' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

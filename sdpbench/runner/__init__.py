@@ -1,0 +1,1 @@
+"""Running a solver: in this process, or isolated under limits."""

@@ -1,0 +1,53 @@
+"""Load and solve problems in this process."""
+
+import math
+import os
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from sdpbench.catalog import Catalog
+from sdpbench.errors import InputError, Unavailable
+from sdpbench.problems import Problem, recognise
+from sdpbench.runner.attempt import Attempt, call_solver, load_solver
+from sdpbench.runner.provenance import solver_version
+from sdpbench.runner.pursuit import ATTEMPTS, REFERENCE_SOLVER, Result, pursue
+from sdpbench.settings import Settings
+from sdpbench.sources import Source
+
+
+def load(source: str | os.PathLike[str]) -> Problem:
+    """Read a file or generate `family:key=value,...`, and recognise the problem's structure."""
+    return Source.parse(source).load()
+
+
+def solve(
+    problem: Problem | str | os.PathLike[str],
+    solver: str = "auto",
+    tol: float = 1e-6,
+    *,
+    time_limit: float = math.inf,
+    options: Mapping[str, Any] | None = None,
+    attempts: int = ATTEMPTS,
+    verbose: bool = False,
+) -> Result:
+    """Solve a problem and verify the answer, with the pipeline's retries but without its isolation.
+
+    The solver uses this process's BLAS threads and keeps the time limit itself. Its exceptions, `NotApplicable` and
+    `Unavailable` among them, reach the caller.
+    """
+    if not (0 < tol < math.inf and time_limit > 0 and attempts >= 1):
+        raise InputError("tol, time_limit and attempts must be positive")
+    data = recognise(problem) if isinstance(problem, Problem) else load(problem)
+
+    def runner(name: str, given: Mapping[str, Any], seconds: float) -> Callable[[float], Attempt]:
+        def run(native_tol: float) -> Attempt:
+            entry = Catalog().solver(name)
+            if solver_version(entry) is None:
+                raise Unavailable(f"{name} is not installed: {entry.install}")
+            module, bound = load_solver(entry, given)
+            return call_solver(entry, module, data, Settings(bound, native_tol, seconds, verbose=verbose))
+
+        return run
+
+    own, reference = runner(solver, options or {}, time_limit), runner(REFERENCE_SOLVER, {}, math.inf)
+    return pursue(data, own, reference, tol, time_limit, attempts)

@@ -1,0 +1,69 @@
+"""Check that an answer is well formed before any of it is used."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from sdpbench.arrays import Array
+from sdpbench.problems import SDP, Problem
+from sdpbench.solution import Block, Factor, Solution
+
+
+class Malformed(Exception):
+    """An answer that cannot be judged. The message says why."""
+
+
+def well_formed(problem: Problem, solution: Solution) -> Solution:
+    """Return the answer as finite float64 arrays of the right shapes, or raise `Malformed`."""
+    x = None if solution.x is None else _numbers(solution.x, "x").ravel()
+    if x is not None and solution.triangles is None and len(x) != problem.shape.m:
+        raise Malformed(f"x has {len(x)} entries, not {problem.shape.m}")
+    if solution.triangles is not None:
+        _numbers(solution.triangles.multipliers, "the triangles' multipliers")
+    if solution.objective is not None:
+        _numbers(solution.objective, "the objective")
+    if isinstance(problem, SDP):
+        sizes = problem.cone.sizes
+        return replace(solution, x=x, X=_blocks(solution.X, sizes, "X"), Z=_blocks(solution.Z, sizes, "Z"))
+    order = getattr(problem, "first_order", None) or problem.n  # type: ignore[attr-defined]
+    return replace(solution, x=x, X=_blocks(solution.X, (order,), "X", open_ended=True))
+
+
+def _numbers(values: Any, name: str) -> Array:
+    try:
+        array = np.asarray(values.toarray() if sparse.issparse(values) else values)
+    except ValueError:
+        raise Malformed(f"{name} is not an array") from None
+    if array.dtype.kind not in "biuf":
+        raise Malformed(f"{name} does not hold real numbers")
+    if not np.isfinite(array).all():
+        raise Malformed(f"{name} holds NaN or infinity")
+    return array.astype(float, copy=False)
+
+
+def _blocks(blocks: Any, sizes: Sequence[int], name: str, open_ended: bool = False) -> list[Block] | None:
+    if blocks is None:
+        return None
+    if isinstance(blocks, Factor) or (isinstance(blocks, np.ndarray) and blocks.ndim == 2):
+        blocks = [blocks]
+    if not isinstance(blocks, Sequence | np.ndarray):
+        raise Malformed(f"{name} is not a list of blocks")
+    if len(blocks) < len(sizes) or (len(blocks) > len(sizes) and not open_ended):
+        raise Malformed(f"{name} has {len(blocks)} blocks, not {len(sizes)}")
+    checked: list[Block] = []
+    for k, block in enumerate(blocks):
+        array = _numbers(block.R if isinstance(block, Factor) else block, name)
+        if k < len(sizes):
+            shape = (sizes[k], sizes[k]) if sizes[k] > 0 else (-sizes[k],)
+            if isinstance(block, Factor):
+                fits = array.ndim == 2 and len(array) == sizes[k]
+            else:
+                array = array.reshape(shape) if array.size == 1 == abs(sizes[k]) else array
+                fits = array.shape == shape
+            if not fits:
+                raise Malformed(f"block {k + 1} of {name} has shape {array.shape}, not {shape}")
+        checked.append(Factor(array) if isinstance(block, Factor) else array)
+    return checked
