@@ -1,0 +1,38 @@
+"""Minimise the spectral radius of sum y_i A_i, for random symmetric matrices, over a simple set."""
+
+import numpy as np
+from scipy import sparse
+
+from sdpbench.errors import InputError
+from sdpbench.problems.eigenvalue import SpectralRadius
+
+from ._pencils import DomainName, make_domain, require, wigner
+
+
+def generate(
+    *,
+    m: int = 20,
+    n: int = 50,
+    domain: DomainName = "affine",
+    rank: int | None = None,
+    spread: float = 1.0,
+    density: float = 1.0,
+    scale: float = 1.0,
+    seed: int = 0,
+) -> SpectralRadius:
+    """The affine set is y_1 = 1. The box and the ball have radius 1 around (2, 0, ..., 0), away from the origin.
+
+    All A_i share a random range of dimension `rank`. Their norms fall geometrically from the first to the last, by the
+    factor `spread` in all.
+    """
+    require(seed, m=m, n=n, spread=spread, scale=scale)
+    if rank is not None and not 1 <= rank <= n:
+        raise InputError(f"rank must lie between 1 and n = {n}, not {rank}")
+    random, rank = np.random.default_rng(seed), rank or n
+    A = wigner(random, m, rank, density)
+    if rank < n:
+        basis = np.linalg.qr(random.standard_normal((n, rank)))[0]
+        stack = basis @ (A.toarray() if sparse.issparse(A) else A).reshape(m, rank, rank) @ basis.T
+        A = (stack + stack.transpose(0, 2, 1)).reshape(m, n * n) / 2
+    A = sparse.diags_array(scale * np.geomspace(1, 1 / spread, m), format="csr") @ A
+    return SpectralRadius(A, make_domain(domain, 2 * np.eye(1, m)[0], 1.0))
