@@ -1,0 +1,9 @@
+"""Conic programs over free, linear, second-order and PSD cones, and their conversion to the general form.
+
+SeDuMi files, MPS files and CVXPY problems all pass through here.
+"""
+
+from sdpbench.formats.conic.conversion import Conversion, cheaper_conversion, convert
+from sdpbench.formats.conic.program import Cones, ConicProgram, triangle_place
+
+__all__ = ["Cones", "ConicProgram", "Conversion", "cheaper_conversion", "convert", "triangle_place"]

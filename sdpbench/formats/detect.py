@@ -1,0 +1,39 @@
+"""Tell a text file's format from its first lines. Names and suffixes play no part."""
+
+import io
+import re
+from itertools import islice
+from typing import Literal, TypeAlias
+
+from sdpbench.formats.source import Text
+
+Format: TypeAlias = Literal["sdpa", "mps", "edges", "dimacs", "matrix-market"]
+
+TITLE_LINES = 20
+"""How many lines of plain text may stand before the first number."""
+_NUMBERS = re.compile(rb'[\s,;{(\["]*((?:[+-]?\.?\d[\d.eEdD+-]*(?:[\s,;{}()\[\]"]+|(?==))){1,2})')
+_COMMENT = re.compile(rb'[*#%!/=]|"(?!\d+"[\s,;]+"\d)|[cC](\s|$)|$')
+_OTHERS = {
+    rb"version https://git-lfs": "this is a Git LFS pointer, not the file itself",
+    rb"(?i)<(!doctype|html)": "this is a web page; download the raw file",
+    rb"VER\s*$": "the Conic Benchmark Format is not supported",
+    rb"# Created by Octave": "this is Octave's text format; save the problem with -v7",
+}
+
+
+def text_format(text: Text) -> Format:
+    opening = text.data[:200].lstrip()
+    if re.match(rb"(?i)%+ ?MatrixMarket\s+(matrix|vector)", opening):
+        return "matrix-market"
+    for pattern, cause in _OTHERS.items():
+        if re.match(pattern, opening.partition(b"\n")[0]):
+            raise text.error(cause)
+    lines = (line for line in map(bytes.lstrip, io.BytesIO(text.data)) if not _COMMENT.match(line))
+    for line in islice(lines, TITLE_LINES):
+        if re.match(rb"(?i)ROWS\s*$|OBJSENSE\b", line):
+            return "mps"
+        if re.match(rb"(?i)(p\s+([a-z]+\s+)?|e\s+)\d+\s+\d", line):
+            return "dimacs"
+        if numbers := _NUMBERS.match(line):
+            return "sdpa" if len(re.findall(rb"[\d.][\d.eEdD+-]*", numbers[1])) == 1 else "edges"
+    raise text.error("this is not a problem in SDPA, SeDuMi or MPS format, nor a graph with numbered vertices")
