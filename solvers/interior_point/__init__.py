@@ -1,0 +1,54 @@
+"""A primal-dual interior-point method for any SDP."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sdpbench.driver import drive
+from sdpbench.errors import InputError
+from sdpbench.problems import SDP, Problem
+from sdpbench.settings import Settings
+from sdpbench.solution import Claim, Solution
+
+from ..numerics.presolve import independent_constraints
+from .method import predictor_corrector
+from .model import build_model
+from .progress import Progress
+from .space import LARGEST_STACKED
+
+
+@dataclass(frozen=True)
+class Options:
+    max_iterations: int = 100
+
+    def __post_init__(self) -> None:
+        if self.max_iterations < 1:
+            raise InputError("max_iterations must be at least 1")
+
+
+def convert(problem: Problem, settings: Settings[Options]) -> SDP:
+    return problem.general()
+
+
+def solve(sdp: SDP, settings: Settings[Options]) -> Solution:
+    reduction = independent_constraints(sdp)
+    if reduction.ray is not None:
+        return Solution(Claim.DUAL_INFEASIBLE, x=reduction.ray, iterations=0)
+    model = build_model(sdp, reduction.keep)
+    with np.errstate(all="ignore"):
+        iterates = predictor_corrector(model, Progress(model), settings.tol)
+        return drive(iterates, settings, settings.options.max_iterations)
+
+
+def warm_up() -> None:
+    """Compile every kernel, by a first step on a problem that has every kind of block and constraint."""
+    rng, n = np.random.default_rng(0), LARGEST_STACKED + 1
+    path, corner, square = np.eye(n, k=1) + np.eye(n, k=-1), np.diag(np.eye(n)[0]), rng.random((n, n))
+    blocks = [
+        [np.eye(n), path, np.ones((n, n))],
+        [square + square.T, corner, np.ones((n, n))],
+        [np.ones((2, 2)), np.eye(2), np.eye(2)],
+        np.eye(3),
+    ]
+    sdp = SDP.from_blocks(np.ones(3), [block[0] for block in blocks], blocks)
+    solve(sdp, Settings(Options(max_iterations=1)))

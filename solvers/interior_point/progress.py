@@ -1,0 +1,67 @@
+"""Judge an iterate as the verifier will: by DIMACS errors, or as a ray that proves infeasibility."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from sdpbench.arrays import Array
+from sdpbench.driver import Iterate
+from sdpbench.solution import Claim, Solution
+
+from .model import Model
+
+RAY_ERROR = 1e-8
+SMALL_DATA = 0.1
+"""The DIMACS errors divide by 1 + size, which would let any answer pass on tiny data. Below this size the 1 shrinks."""
+
+
+class Residuals(NamedTuple):
+    primal: Array
+    """c - A X"""
+    dual: float
+    """The norm of A'x - C - Z."""
+    upper: float
+    lower: float
+    complementarity: float
+
+
+class Progress:
+    def __init__(self, model: Model) -> None:
+        sdp = model.source
+        self.model, self.scale = model, model.primal_scale * model.dual_scale
+        self.weights = model.norms * model.primal_scale / _denominator(np.abs(sdp.c).max(initial=0.0))
+        """They turn c - A X into the vector whose norm is the first DIMACS error."""
+        self.dual_weight = model.dual_scale / _denominator(np.abs(sdp.F0.data).max(initial=0.0))
+        self.unit = min(1 / self.scale, 1 / SMALL_DATA)
+        self.dropped = np.setdiff1d(np.arange(sdp.m), model.keep)
+        self.dropped_rows = sdp.F[self.dropped] if len(self.dropped) else None
+
+    def objective_size(self, residuals: Residuals) -> float:
+        return self.unit + abs(residuals.upper) + abs(residuals.lower)
+
+    def judge(self, X: Array, x: Array, slack: Callable[[], Array], residuals: Residuals) -> Iterate:
+        model, size = self.model, self.objective_size(residuals)
+        primal = float(np.linalg.norm(self.weights * residuals.primal))
+        if self.dropped_rows is not None:
+            c = model.source.c
+            missed = np.linalg.norm(self.dropped_rows @ model.primal(X) - c[self.dropped])
+            primal = float(np.hypot(primal, missed / _denominator(np.abs(c).max())))
+        errors = {
+            "equality_error": primal,
+            "slack_error": residuals.dual * self.dual_weight,
+            "gap": abs(residuals.upper - residuals.lower) / size,
+            "complementarity": abs(residuals.complementarity) / size,
+        }
+        error, quantities = float(np.max(list(errors.values()))), {"objective": residuals.upper * self.scale, **errors}
+        if np.linalg.norm(model.c - residuals.primal) < RAY_ERROR * residuals.lower:
+            ray = Solution(X=model.source.cone.split(model.primal(X / residuals.lower)))
+            return Iterate(error, lambda: ray, quantities, Claim.PRIMAL_INFEASIBLE)
+        if residuals.dual + 1 < RAY_ERROR * -residuals.upper:
+            ray = Solution(x=model.multipliers(x / -residuals.upper))
+            return Iterate(error, lambda: ray, quantities, Claim.DUAL_INFEASIBLE)
+        return Iterate(error, lambda: model.solution(X, x, slack()), quantities)
+
+
+def _denominator(size: float) -> float:
+    return float(size + min(1.0, size / SMALL_DATA)) or 1.0
