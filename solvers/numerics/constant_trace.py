@@ -8,6 +8,8 @@ from scipy.sparse.linalg import lsqr
 from sdpbench.arrays import Array, Matrix
 from sdpbench.problems import SDP
 
+from .presolve import row_norms, scale_rows
+
 TOLERANCE = 1e-10
 """How far an entry of sum u_i F_i may lie from the identity's."""
 DIRECT_LIMIT = 2000
@@ -21,9 +23,9 @@ def trace_multipliers(sdp: SDP) -> Array | None:
     identity = np.isin(positions, sdp.cone.diagonal).astype(float)
     if identity.sum() < sdp.cone.order:
         return None
-    lengths = np.sqrt((F * F).sum(axis=1))
+    lengths = row_norms(F)
     scale = 1 / np.where(lengths > 0, lengths, 1.0)
-    F = sparse.diags_array(scale) @ F
+    F = scale_rows(F, scale)
     small = sdp.m <= DIRECT_LIMIT
     u, stop = lsqr(F.T, identity, atol=1e-15, btol=1e-15, conlim=0, iter_lim=50 if small else 2000)[:2]
     if stop == LSQR_STEPS_EXHAUSTED and small:

@@ -1,0 +1,30 @@
+"""The boundary point method (Malick, Povh, Rendl and Wiegele), for any block SDP.
+
+    max <C,X>  s.t.  A(X) = b,  X >= 0            min b'y  s.t.  Z = A'(y) - C >= 0
+
+It minimises the dual's augmented Lagrangian in y and Z by turns. X >= 0, Z >= 0 and XZ = 0 hold throughout, and the
+linear constraints are reached in the limit. A step costs one eigendecomposition and one solve with AA'.
+"""
+
+from sdpbench.driver import drive
+from sdpbench.problems import SDP, Problem
+from sdpbench.settings import Settings
+from sdpbench.solution import Claim, Solution
+
+from .constraints import Scaled, prepare
+from .method import iterates
+from .options import Options
+from .suitability import suits
+
+__all__ = ["Options", "convert", "solve", "suits"]
+
+
+def convert(problem: Problem, settings: Settings[Options]) -> SDP:
+    return problem.general()
+
+
+def solve(sdp: SDP, settings: Settings[Options]) -> Solution:
+    data = prepare(sdp)
+    if not isinstance(data, Scaled):
+        return Solution(Claim.DUAL_INFEASIBLE, x=data, iterations=0)
+    return drive(iterates(data, settings.options, settings.tol), settings, settings.options.max_iterations)
