@@ -1,0 +1,64 @@
+"""Proven bounds for the packing problem max <C,X> s.t. <A_j,X> <= 1, X >= 0, where C is positive definite.
+
+Both sides are repaired by scaling. Each takes one pass over the A_j, which are never copied.
+"""
+
+import math
+
+import numpy as np
+from scipy.linalg import cholesky, eigh, solve_triangular
+
+from sdpbench.arrays import Array
+from sdpbench.problems import Packing
+from sdpbench.solution import Solution, expand
+from sdpbench.verify.assessment import Enclosure
+
+CONDITION_LIMIT = 1e10
+"""A C that is closer to singular than this, once its diagonal is scaled to 1, is not definite in float64."""
+
+
+def enclose(problem: Packing, solution: Solution, tol: float) -> Enclosure | None:
+    if problem.m == 0 or not _definite(problem.C):
+        return None
+    point = Solution(solution.claim)
+    lower, upper = -math.inf, math.inf
+    if solution.X is not None and (blocks := _feasible_matrix(problem, expand(solution.X[0]))) is not None:
+        point.X, lower = blocks, float(np.vdot(problem.C, blocks[0]))
+    if solution.x is not None and (y := _feasible_multipliers(problem, solution.x)) is not None:
+        point.x, upper = y, float(y.sum())
+    return Enclosure(lower, upper, point)
+
+
+def _definite(C: Array) -> bool:
+    if C.diagonal().min() <= 0:
+        return False
+    scale = np.sqrt(C.diagonal())
+    eigenvalues = np.linalg.eigvalsh(C / np.outer(scale, scale))
+    return bool(eigenvalues[0] * CONDITION_LIMIT > eigenvalues[-1])
+
+
+def _feasible_matrix(problem: Packing, block: Array) -> list[Array] | None:
+    """Drop the negative part of X, and scale it until the tightest constraint holds with equality.
+
+    The negative part is taken of R'XR, where C = RR'. That does not depend on the coordinates of the problem.
+    """
+    n = problem.n
+    R, X = cholesky(problem.C, lower=True), np.asarray(block, dtype=float).reshape(n, n)
+    eigenvalues, vectors = np.linalg.eigh(R.T @ (X / 2 + X.T / 2) @ R)
+    factor = solve_triangular(R, vectors * np.sqrt(np.maximum(eigenvalues, 0)), lower=True, trans="T")
+    X = factor @ factor.T
+    loads = problem.A @ X.ravel()
+    if not 0 < (tightest := loads.max()) < math.inf:
+        return None
+    return [X / tightest, 1 - loads / tightest]
+
+
+def _feasible_multipliers(problem: Packing, x: Array) -> Array | None:
+    """Drop the negative part of y, and scale it until sum y_j A_j - C is PSD and singular."""
+    y = np.maximum(np.asarray(x, dtype=float), 0)
+    covering = (problem.A.T @ y).reshape(problem.n, problem.n)
+    if not np.isfinite(covering).all():
+        return None
+    eigenvalues = eigh(covering, problem.C, eigvals_only=True)
+    smallest = eigenvalues[0] - problem.n * np.finfo(float).eps * np.abs(eigenvalues).max()
+    return np.asarray(y / smallest) if smallest > 0 else None
