@@ -1,26 +1,90 @@
 """Builds every page of the report."""
 
-from os import PathLike
+import math
+import os
+from collections import Counter
 from pathlib import Path
+from urllib.parse import quote
 
+from sdpbench.errors import InputError
+from sdpbench.report import front, leaderboard
 from sdpbench.report.folder import Folder
-from sdpbench.report.site import Site
-from sdpbench.report.studies import find_studies, write_studies
+from sdpbench.report.instances import write_instances
+from sdpbench.report.site import Site, family_page
+from sdpbench.report.studies import find_studies, ledger_sheet, misprint_sheet, write_studies
+from sdpbench.results.entries import ACCURACIES
+from sdpbench.results.repeats import records
 from sdpbench.results.tables import load_results
 
+Place = str | os.PathLike[str]
 
-def build_report(
-    results_dir: str | PathLike[str],
-    reports_dir: str | PathLike[str],
-    shift: float = 1.0,
-    asv_dir: str | PathLike[str] | None = None,
-) -> Path:
-    """Write the report of a results folder, and return the path of its front page."""
-    results = load_results(Path(results_dir))
+
+def build_report(results_dir: Place, reports_dir: Place, shift: float = 1.0, asv_dir: Place | None = None) -> Path:
+    """Write the report of a results folder, and return the path of its front page.
+
+    `shift` is that of the shifted geometric mean, in seconds. The pages of asv in `asv_dir` are linked if they exist.
+    """
+    if not 0 <= shift < math.inf:
+        raise InputError(f"the shift of the geometric mean must be 0 or more seconds, not {shift}")
+    results = load_results(results_dir)
+    runs = records(results.runs.fillna({"instance": "unnamed", "family": "unnamed", "label": results.runs["solver"]}))
+    timed = front.attempted(runs)
+    families = leaderboard.rank_families(runs, shift)
+    overall = leaderboard.rank_overall(runs, results.memberships, shift)
+    refusals = leaderboard.count_refusals(runs)
+
     with Folder(Path(reports_dir)) as folder:
-        site = Site(folder, (), results.runs["label"])
-        studies = find_studies(results)
-        site.share(manifest=results.manifest)
-        studies = write_studies(site, studies, results)
-        site.page("index.html").write("index.html", studies=studies)
+        solvers = {run[field] for run in runs for field in ("solver", "label")}
+        site = Site(folder, (run["instance"] for run in runs), solvers)
+        site.share(
+            manifest=results.manifest,
+            shift=shift,
+            accuracies=ACCURACIES,
+            family_names=[family.name for family in families],
+            shared=sum(run["concurrent_jobs"] > 1 for run in timed),
+            timed=len(timed),
+            repeated=any(run["repeat"] for run in timed),
+        )
+        write_instances(site, runs, results)
+        for family in families:
+            instances = sorted({run["instance"] for run in family.runs})
+            site.page(family_page(family.name)).write("family.html", family=family, instances=instances)
+        site.page("leaderboard.html").write(
+            "leaderboard.html", overall=overall, refusals=leaderboard.refusal_sheet(refusals)
+        )
+
+        studies = write_studies(site, find_studies(results), results, shift)
+        claims = [claim for study in studies for claim in study.claims]
+        outcomes = Counter(claim.outcome for claim in claims)
+        site.page("studies.html").write("studies.html", studies=studies)
+        site.page("claims.html").write(
+            "claims.html",
+            claims=claims,
+            outcomes=outcomes,
+            ledger=ledger_sheet(claims),
+            misprints=misprint_sheet(studies),
+        )
+        site.page("index.html").write(
+            "index.html",
+            runs=runs,
+            families=families,
+            overall=next((overall[accuracy][0] for accuracy in sorted(overall) if overall[accuracy]), None),
+            duels=front.find_duels(families),
+            best=front.best_sheet(families),
+            refusals=refusals,
+            studies=studies,
+            claims=claims,
+            outcomes=outcomes,
+            verdicts=front.verdict_sheet(runs),
+            absent=leaderboard.absence_sheet(runs),
+            versions=front.version_sheet(runs),
+            machine=front.machine(runs),
+            asv=_asv_address(asv_dir, folder.root),
+        )
     return Path(reports_dir) / "index.html"
+
+
+def _asv_address(asv_dir: Place | None, root: Path) -> str | None:
+    if asv_dir is None or not (index := Path(asv_dir).resolve() / "index.html").is_file():
+        return None
+    return quote(Path(os.path.relpath(index, root)).as_posix())

@@ -1,5 +1,6 @@
 """Matplotlib's markers as polygons, so that tables and light charts show the same shapes as the studies' figures."""
 
+from collections.abc import Iterable
 from functools import cache
 
 import numpy as np
@@ -25,7 +26,7 @@ def outline(marker: str) -> list[Point]:
     return [(round(x, 1), round(y, 1)) for x, y in corners.tolist()]
 
 
-def points(corners: list[Point]) -> str:
+def points(corners: Iterable[Point]) -> str:
     """Write the `points` attribute of an SVG polygon or polyline."""
     return " ".join(f"{x:.1f},{y:.1f}" for x, y in corners)
 

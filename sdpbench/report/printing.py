@@ -53,3 +53,8 @@ def duration(seconds: Any) -> str:
 
 def count(number: int, noun: str, plural: str | None = None) -> str:
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+
+
+def factor(ratio: float) -> str:
+    """Print a ratio of times to the digits that it deserves: 1.04, 3.2, 48."""
+    return show(ratio, ".2f" if ratio < 1.1 else ".1f" if ratio < 9.95 else ",d")

@@ -9,6 +9,7 @@ from jinja2 import Environment, PackageLoader
 from markupsafe import Markup, escape
 
 from sdpbench.report import figures, printing
+from sdpbench.report.drawing import Drawing
 from sdpbench.report.folder import Folder, slug
 from sdpbench.report.markers import chip
 from sdpbench.report.sheet import Link, Sheet
@@ -54,13 +55,17 @@ class Site:
         self.templates.filters.update(
             show=printing.show, power=printing.power, duration=printing.duration, of=printing.count, chip=chip
         )
-        self.templates.filters.update(badge=badge, slug=slug, family_page=family_page, study_page=study_page)
+        self.templates.filters.update(factor=printing.factor, badge=badge, slug=slug)
+        self.templates.filters.update(instance_page=instance_page, family_page=family_page, study_page=study_page)
         for name in ("report.css", "report.js"):
             folder.write(f"static/{name}", files("sdpbench.report").joinpath("static", name).read_bytes())
 
     def share(self, **values: Any) -> None:
         """Give values to every template."""
         self.templates.globals.update(values)
+
+    def is_solver(self, text: str) -> bool:
+        return text.rpartition("[threads=")[0] in self.solvers or text in self.solvers
 
     def page(self, name: str) -> "Page":
         return Page(self, name)
@@ -97,15 +102,19 @@ class Page:
         return {"CSV": self._attach(key, "csv", sheet.csv()), "LaTeX": self._attach(key, "tex", sheet.latex())}
 
     def figure(self, key: str, figure: Figure, caption: str = "") -> Markup:
-        return self.picture(key, *figures.render(figure), (figure.size[0] * 108, figure.size[1] * 108), caption)
+        return self._picture(key, *figures.render(figure), (figure.size[0] * 108, figure.size[1] * 108), caption)
 
-    def picture(self, key: str, svg: bytes, pdf: bytes, size: tuple[float, float], caption: str) -> Markup:
+    def drawing(self, key: str, drawing: Drawing, caption: str) -> Markup:
+        return self._picture(key, drawing.svg(), drawing.pdf(), (1.1 * drawing.width, 1.1 * drawing.height), caption)
+
+    def part(self, macro: str, *arguments: Any) -> Markup:
+        """Render a macro of parts.html."""
+        return Markup(getattr(self.site.templates.get_template("parts.html").module, macro)(*arguments))
+
+    def _picture(self, key: str, svg: bytes, pdf: bytes, size: tuple[float, float], caption: str) -> Markup:
         """Show a drawn figure; `size` is in pixels."""
         downloads = {"SVG": self._attach(key, "svg", svg), "PDF": self._attach(key, "pdf", pdf)}
         return self.part("figure", round(size[0]), round(size[1]), caption, downloads)
-
-    def part(self, macro: str, *arguments: Any) -> Markup:
-        return Markup(getattr(self.site.templates.get_template("parts.html").module, macro)(*arguments))
 
     def _attach(self, key: str, suffix: str, content: str | bytes) -> str:
         name = f"files/{self.name.removesuffix('.html')}.{slug(key)}.{suffix}"
@@ -120,6 +129,6 @@ class Page:
         if target := value.page if isinstance(value, Link) else self.site.instances.get(text):
             html = Markup('<a href="{}">{}</a>').format(self.root + target, text)
         else:
-            html = chip(text) if text in self.site.solvers else badge(text) if text in TONES else escape(text)
-        kind = ' class="number"' if numeric else ' class="long"' if len(text) > LONG_TEXT else ""
+            html = chip(text) if self.site.is_solver(text) else badge(text) if text in TONES else escape(text)
+        kind = ' class="number"' if numeric else ' class="long"' if len(text) > LONG_TEXT and " " in text else ""
         return f"<td{kind}>{html}</td>"

@@ -12,8 +12,10 @@ from typing import Any
 import pandas as pd
 from markupsafe import Markup
 
+from sdpbench.report.leaderboard import contests_by_tolerance
 from sdpbench.report.sheet import Sheet
 from sdpbench.report.site import Site, study_page
+from sdpbench.results.repeats import records
 from sdpbench.results.tables import Results
 from sdpbench.studies.model import Analysis, StudyData
 from sdpbench.workflow.studies import load_study, study_names
@@ -75,18 +77,18 @@ class Study:
         return entries
 
 
-def write_studies(site: Site, studies: list[Study], results: Results) -> list[Study]:
+def write_studies(site: Site, studies: list[Study], results: Results, shift: float) -> list[Study]:
     """Analyse each selected study and write its page. Return the studies with their analyses."""
     done = []
     for study in studies:
         try:
             if study.selected:
                 study = replace(study, analysis=_analyse(study, results))
-            _write(site, study, f"studies/{study.name}.html" if study.selected else "study.html")
+            _write(site, study, f"studies/{study.name}.html" if study.selected else "study.html", shift)
         except Exception as error:  # hours of results should not be lost to one figure
             warnings.warn(f"the study {study.name} failed:\n{traceback.format_exc()}", StudyWarning, stacklevel=1)
             study = replace(study, failure=f"{type(error).__name__}: {error}")
-            _write(site, study, "study.html")
+            _write(site, study, "study.html", shift)
         done.append(study)
     return done
 
@@ -126,7 +128,7 @@ def _analyse(study: Study, results: Results) -> Analysis:
     return analysis
 
 
-def _write(site: Site, study: Study, template: str) -> None:
+def _write(site: Site, study: Study, template: str, shift: float) -> None:
     page, analysis = site.page(study_page(study.name)), study.analysis
 
     def table(key: str, caption: str = "") -> Markup:
@@ -149,6 +151,7 @@ def _write(site: Site, study: Study, template: str) -> None:
         figures=analysis.figures,
         table=table,
         figure=figure,
+        rankings=lambda: contests_by_tolerance(records(study.runs.drop_duplicates("run_id")), shift),
         ledger=ledger_sheet(study.claims),
         misprints=misprint_sheet([study]),
         runs=_run_sheet(study.runs),

@@ -1,0 +1,174 @@
+"""A page for each instance, and the list of them."""
+
+import math
+import os
+import re
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from sdpbench.report.chart import Axis, Chart, Series
+from sdpbench.report.markers import Point
+from sdpbench.report.sheet import Link, Sheet
+from sdpbench.report.site import Site, family_page, instance_page
+from sdpbench.results.entries import NOT_ATTEMPTED
+from sdpbench.results.repeats import Run, grouped, time_limit, usual_verdict, verified_timing
+from sdpbench.results.row import Verdict
+from sdpbench.results.tables import Results
+from sdpbench.studies.style import FAILURES
+
+DIMACS = {f"error {k}": f"dimacs_{k}" for k in range(1, 7)}
+FORMATS = {
+    **dict.fromkeys(("error", *DIMACS), ".1e"),
+    **dict.fromkeys(("objective", "lower bound", "upper bound", "cut"), ".9g"),
+    **{"tol": ".0e", "at tol": ".0e", "seconds": ".3g", "spread (s)": ".2g", "peak memory (MB)": ".0f"},
+}
+SMALLEST_ERROR, LARGEST_ERROR = 1e-12, 1e4
+"""The chart puts what lies beyond them on its edge."""
+LOG_BYTES = 6000
+"""A page shows this much of a log's start, and as much of its end."""
+
+
+def write_instances(site: Site, runs: Sequence[Run], results: Results) -> None:
+    traces, listed = error_traces(results.traces), []
+    for name, group in sorted(grouped(runs, "instance").items()):
+        repeats = sorted(grouped(group, "label", "tol", "threads", "time_limit").values(), key=_order)
+        typical = [_typical(each) for each in repeats]
+        facts = _facts(name, typical)
+        page = site.page(instance_page(name))
+        chart = error_chart(typical, traces)
+        page.write(
+            "instance.html",
+            name=name,
+            facts=facts,
+            runs=typical,
+            ranked=any(run["verdict"] not in NOT_ATTEMPTED for run in group),
+            results=_result_sheet(repeats, typical),
+            errors=_error_sheet(typical),
+            drawing=chart and chart.draw(),
+            logs={run["run_id"]: read_log(results.folder, run["run_id"]) for run in typical},
+        )
+        listed.append(facts)
+    site.page("instances.html").write("instances.html", sheet=Sheet.of_records(listed, FORMATS))
+
+
+def error_traces(traces: pd.DataFrame) -> dict[str, list[Point]]:
+    """Return each run's own error against time."""
+    errors = traces[(traces["quantity"] == "error") & (traces["seconds"] > 0) & traces["value"].between(0, 1e300)]
+    lines = defaultdict(list)
+    for run_id, seconds, value in zip(*(errors[name].tolist() for name in ("run_id", "seconds", "value")), strict=True):
+        lines[run_id].append((seconds, value))
+    return dict(lines)
+
+
+def error_chart(runs: Sequence[Run], traces: Mapping[str, Sequence[Point]]) -> Chart | None:
+    """Chart a line for each solver's trace at its tightest tolerance, and a marker for the verifier's error."""
+    series, key = [], {}
+    for label, group in grouped((run for run in runs if run["verdict"] not in NOT_ATTEMPTED), "label").items():
+        line = next((traces[r["run_id"]] for r in sorted(group, key=lambda r: r["tol"]) if r["run_id"] in traces), ())
+        marks, failures = [], []
+        for run in group:
+            seconds = run["solve_seconds"] or (time_limit(run) if run["verdict"] == Verdict.TIME_LIMIT else math.inf)
+            if not 0 < seconds < math.inf:
+                continue
+            point = (seconds, math.inf if run["error"] is None else run["error"])
+            if run["verified"]:
+                marks.append(point)
+            else:
+                marker, text = FAILURES.get(run["verdict"], FAILURES[Verdict.CRASHED])
+                failures.append((point, marker))
+                key[marker] = text
+        if line or marks or failures:
+            series.append(Series(label, line, marks, failures))
+    points = [point for each in series for point in (*each.line, *each.marks, *(at for at, _ in each.failures))]
+    if not points:
+        return None
+    errors = [min(max(error, SMALLEST_ERROR), LARGEST_ERROR) if error < math.inf else 1.0 for _, error in points]
+    return Chart(Axis.around("seconds", (seconds for seconds, _ in points)), Axis.around("error", errors), series, key)
+
+
+def read_log(folder: Path, run_id: str) -> str | None:
+    """Return a run's log without terminal codes, cut in the middle if it is long; None if there is none."""
+    path = folder / "logs" / f"{run_id}.log"
+    if path.parent != folder / "logs" or not path.is_file():
+        return None
+    with path.open("rb") as stream:
+        if path.stat().st_size <= 2 * LOG_BYTES:
+            content = stream.read()
+        else:
+            start = stream.read(LOG_BYTES)
+            stream.seek(-LOG_BYTES, os.SEEK_END)
+            content = start + f"\n[... the whole log is logs/{path.name} ...]\n".encode() + stream.read(LOG_BYTES)
+    return re.sub(r"\x1b\[[0-9;]*[A-Za-z]|[\x00-\x08\x0b-\x1f]", "", content.decode(errors="replace")).strip("\n")
+
+
+def _order(repeats: Sequence[Run]) -> tuple[bool, float, float, str]:
+    run = repeats[0]
+    return run["verdict"] in NOT_ATTEMPTED, run["tol"], verified_timing(repeats).median, run["label"]
+
+
+def _typical(repeats: Sequence[Run]) -> Run:
+    """Return the repeat with the usual verdict and the middle time; it carries the median of a verified run."""
+    verdict, timing = usual_verdict(repeats), verified_timing(repeats)
+    alike = sorted((run for run in repeats if run["verdict"] == verdict), key=lambda run: run["solve_seconds"] or 0.0)
+    middle = alike[len(alike) // 2]
+    return middle | {"solve_seconds": timing.median} if timing.solved else middle
+
+
+def _facts(name: str, runs: Sequence[Run]) -> dict[str, Any]:
+    def known(field: str) -> Any:
+        return next((run[field] for run in runs if run[field] is not None), None)
+
+    verified = [run for run in runs if run["verified"]]
+    fastest = verified[0] if verified else {}
+    most_accurate = min(verified, key=lambda run: run["error"] or 0.0, default={})
+    family, ranked = runs[0]["family"], any(run["verdict"] not in NOT_ATTEMPTED for run in runs)
+    return {
+        "instance": name,
+        "family": Link(family, family_page(family)) if ranked else family,
+        **{field: known(field) for field in ("kind", "m", "n")},
+        "verdict": most_accurate.get("verdict", runs[0]["verdict"]),
+        "objective": most_accurate.get("objective"),
+        "fastest": fastest.get("label"),
+        "at tol": fastest.get("tol"),
+        "seconds": fastest.get("solve_seconds"),
+    }
+
+
+def _result_sheet(groups: Sequence[Sequence[Run]], typical: Sequence[Run]) -> Sheet:
+    threaded = any(run["threads"] != 1 for run in typical)
+    rows = []
+    for repeats, run in zip(groups, typical, strict=True):
+        timing = verified_timing(repeats)
+        rows.append(
+            {
+                "solver": run["label"],
+                "tol": run["tol"],
+                "threads": run["threads"] if threaded else None,
+                "verdict": run["verdict"],
+                "claim": run["claim"] and f"“{run['claim'].replace('_', ' ')}”",
+                "error": run["error"],
+                "objective": run["objective"],
+                "iterations": run["iterations"],
+                "seconds": run["solve_seconds"],
+                "spread (s)": timing.spread if timing.solved and timing.repeats > 1 else None,
+                "repeats verified": f"{sum(r['verified'] for r in repeats)} of {len(repeats)}" if repeats[1:] else None,
+                "peak memory (MB)": run["peak_memory_mb"],
+            }
+        )
+    return Sheet.of_records([row for row in rows if row["verdict"] not in NOT_ATTEMPTED], FORMATS)
+
+
+def _error_sheet(runs: Sequence[Run]) -> Sheet:
+    fields = {**DIMACS, "lower bound": "lower_bound", "upper bound": "upper_bound", "cut": "cut"}
+    rows = [
+        {"solver": run["label"], "tol": run["tol"]}
+        | {name: run[field] for name, field in fields.items()}
+        | {"bound": "estimated" if run["bound_estimated"] else None, "other side from": run["other_side_from"]}
+        for run in runs
+        if any(run[field] is not None for field in fields.values())
+    ]
+    return Sheet.of_records(rows, FORMATS)

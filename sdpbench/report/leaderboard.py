@@ -1,0 +1,112 @@
+"""Which contests the report holds: within each family, and across the families of a study's grid."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from sdpbench.report.sheet import Sheet
+from sdpbench.report.standings import Board
+from sdpbench.results.entries import ACCURACIES, NOT_ATTEMPTED, SUCCESS_CLAIMS, entries_at, is_refused
+from sdpbench.results.ranking import common_contest, find_contests
+from sdpbench.results.repeats import Run, grouped
+from sdpbench.results.row import Verdict
+
+
+@dataclass(frozen=True)
+class Family:
+    name: str
+    runs: Sequence[Run]
+    boards: Mapping[float, Sequence[Board]]
+    """The contests at each accuracy, the main one first."""
+
+
+@dataclass(frozen=True)
+class Overall:
+    """The solvers that took every instance of a grid with several families."""
+
+    study: str
+    part: str
+    board: Board
+    left_out: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Refusals:
+    """How often the verifier refused a success that a solver claimed."""
+
+    solver: str
+    runs: int
+    verified: int
+    claimed: int
+    refused: int
+    rescued: int
+    """Runs that passed only after an earlier attempt's claim had been refused."""
+
+
+def rank_families(runs: Sequence[Run], shift: float) -> list[Family]:
+    attempted = grouped((run for run in runs if run["verdict"] not in NOT_ATTEMPTED), "family")
+    return [
+        Family(name, group, {a: list(map(Board, find_contests(entries_at(group, a), shift))) for a in ACCURACIES})
+        for name, group in sorted(attempted.items(), key=lambda item: (item[0].lower(), item[0]))
+    ]
+
+
+def rank_overall(runs: Sequence[Run], memberships: pd.DataFrame, shift: float) -> dict[float, list[Overall]]:
+    """Return the contests across families at each accuracy, the largest first."""
+    found: dict[float, list[Overall]] = {accuracy: [] for accuracy in ACCURACIES}
+    for (study, part), members in memberships.groupby(["study", "part"]):
+        chosen = set(members["run_id"])
+        grid = [run for run in runs if run["run_id"] in chosen]
+        for accuracy in ACCURACIES:
+            entries = entries_at(grid, accuracy)
+            contest = common_contest(entries, shift)
+            if contest and len(contest.entries) > 1 and len({run["family"] for run in contest.runs}) > 1:
+                left_out = sorted({entry.solver for entry in entries} - contest.entries.keys())
+                found[accuracy].append(Overall(str(study), str(part), Board(contest), left_out))
+    for overall in found.values():
+        overall.sort(key=lambda each: -len(each.board.contest.instances) * len(each.board.contest.entries))
+    return found
+
+
+def contests_by_tolerance(runs: Sequence[Run], shift: float) -> dict[float, list[Board]]:
+    """Rank a study's runs at the tolerances that it asked for: on all its instances, then on subsets."""
+    boards = {}
+    for tol, group in sorted(grouped(runs, "tol").items(), reverse=True):
+        entries = entries_at(group, tol)
+        common, contests = common_contest(entries, shift), find_contests(entries, shift)
+        if common and len(common.entries) > 1:
+            contests = [common, *(other for other in contests if other.entries.keys() != common.entries.keys())]
+        if contests:
+            boards[tol] = [Board(contest) for contest in contests]
+    return boards
+
+
+def count_refusals(runs: Sequence[Run]) -> list[Refusals]:
+    def was_rescued(run: Run) -> bool:
+        return run["verified"] and any(attempt.get("claim") in SUCCESS_CLAIMS for attempt in run["attempts"][:-1])
+
+    attempted = grouped((run for run in runs if run["verdict"] not in NOT_ATTEMPTED), "solver")
+    counts = [
+        Refusals(
+            solver,
+            runs=len(group),
+            verified=sum(run["verified"] for run in group),
+            claimed=sum(run["claim"] in SUCCESS_CLAIMS for run in group),
+            refused=sum(map(is_refused, group)),
+            rescued=sum(map(was_rescued, group)),
+        )
+        for solver, group in attempted.items()
+    ]
+    return sorted(counts, key=lambda count: (-count.refused, -count.rescued, count.solver))
+
+
+def refusal_sheet(counts: Sequence[Refusals]) -> Sheet:
+    columns = ("solver", "runs", "verified", "claimed a success", "refused", "passed on a retry")
+    return Sheet(columns, [(c.solver, c.runs, c.verified, c.claimed, c.refused, c.rescued) for c in counts])
+
+
+def absence_sheet(runs: Sequence[Run]) -> Sheet:
+    """List the solvers that are not installed, with how to get them."""
+    reasons = {run["solver"]: run["reason"] for run in runs if run["verdict"] == Verdict.UNAVAILABLE}
+    return Sheet(("solver", "what is missing"), sorted(reasons.items()))

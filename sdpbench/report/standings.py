@@ -1,0 +1,95 @@
+"""A contest as the pages show it: its table, its performance profiles, and what makes it less than fair."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from markupsafe import Markup
+
+from sdpbench.report.chart import Axis, Chart, Series
+from sdpbench.report.printing import show
+from sdpbench.report.sheet import Sheet
+from sdpbench.report.site import Page
+from sdpbench.results.ranking import Contest, Standing
+
+FORMATS = {"mean (s)": ".3g", "spread (s)": ".2g", "relative": ".3g", "peak memory (MB)": ".0f"}
+MARKERS_ON_A_PROFILE = 4
+
+
+@dataclass(frozen=True)
+class Board:
+    contest: Contest
+
+    def distinct(self, field: str) -> list[Any]:
+        return sorted({run[field] for run in self.contest.runs if run[field] is not None})
+
+    def span(self, field: str) -> str:
+        values = self.distinct(field)
+        return " to ".join(dict.fromkeys(show(value) for value in values[:1] + values[-1:]))
+
+    @property
+    def like_with_like(self) -> bool:
+        return len(self.distinct("cpu")) <= 1 and len(self.distinct("threads")) <= 1
+
+    @property
+    def one_sided(self) -> list[str]:
+        return sorted({run["label"] for run in self.contest.runs if run["other_side_from"]})
+
+    @property
+    def held_to_lower_limit(self) -> bool:
+        """Whether a verified run counts as a failure because another solver was given less time."""
+        return any(
+            entry.timing.solved and not timing.solved
+            for solver, entries in self.contest.entries.items()
+            for entry, timing in zip(entries, self.contest.timings[solver], strict=True)
+        )
+
+    @cached_property
+    def runner_up(self) -> Standing | None:
+        return next((standing for standing in self.contest.standings if standing.rank != 1), None)
+
+    def table(self, page: Page, key: str, caption: str) -> Markup:
+        rows = [self._row(standing) for standing in self.contest.standings]
+        if len(rows) > 1:
+            unknown = dict.fromkeys(("claims refused", "from a tighter run"))
+            rows.append(self._row(self.contest.virtual_best) | unknown)
+        return page.table(f"{key}-standings", Sheet.of_records(rows, FORMATS), caption)
+
+    def profiles(self, page: Page, key: str, caption: str) -> Markup:
+        """Draw the profiles, if there is more than one solver and one instance."""
+        if len(self.contest.instances) < 2 or len(self.contest.entries) < 2:
+            return Markup()
+        drawing = self.chart().draw()
+        return page.drawing(f"{key}-profiles", drawing, caption)
+
+    def chart(self) -> Chart:
+        steps = {standing.solver: self.contest.profile(standing.solver) for standing in self.contest.standings}
+        x = Axis.around("time over the best time", [1.0, *(1.1 * profile[-1][0] for profile in steps.values())])
+        y = Axis("share of the instances solved", 0, 1, [(k / 4, f"{25 * k}%") for k in range(5)], logarithmic=False)
+        series = []
+        for place, (solver, profile) in enumerate(steps.items()):
+            ends = [ratio for ratio, _ in profile[1:]] + [x.high]
+            line = [(at, share) for (ratio, share), end in zip(profile, ends, strict=True) for at in (ratio, end)]
+            # Each solver's markers stand at places of their own, so that lines that coincide can be told apart.
+            marked = (
+                x.high ** ((k + (place + 0.5) / len(steps)) / MARKERS_ON_A_PROFILE) for k in range(MARKERS_ON_A_PROFILE)
+            )
+            marks = [(at, max(share for ratio, share in profile if ratio <= at)) for at in marked]
+            series.append(Series(solver, line, marks))
+        return Chart(x, y, series)
+
+    def _row(self, standing: Standing) -> dict[str, Any]:
+        standings = self.contest.standings
+        tied = sum(other.rank == standing.rank for other in standings) > 1
+        return {
+            "rank": standing.rank and f"{standing.rank}{' (tie)' * tied}",
+            "solver": standing.solver,
+            f"solved of {len(self.contest.instances)}": standing.solved,
+            "mean (s)": standing.mean,
+            "spread (s)": standing.spread,
+            "relative": standing.mean / standings[0].mean if standing.solved else math.nan,
+            "peak memory (MB)": standing.peak_memory_mb,
+            "claims refused": standing.refused,
+            "from a tighter run": standing.tighter if any(other.tighter for other in standings) else None,
+        }

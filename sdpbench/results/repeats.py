@@ -1,0 +1,72 @@
+"""The repeats of one run, taken together."""
+
+import math
+import statistics
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import pandas as pd
+
+from sdpbench.results.row import VERIFIED
+
+Run: TypeAlias = dict[str, Any]
+"""A row of the table of runs, with None for what is unknown."""
+
+
+def records(runs: pd.DataFrame) -> list[Run]:
+    """Return the rows as dicts. Thousands of small groups are far cheaper to handle this way than as frames."""
+    names = [str(name) for name in runs.columns]
+    values = runs.astype(object).where(runs.notna(), None).to_numpy().tolist()
+    return [dict(zip(names, row, strict=True)) for row in values]
+
+
+def grouped(runs: Iterable[Run], *fields: str) -> dict[Any, list[Run]]:
+    """Group runs by the value of one field, or by a tuple of several."""
+    groups = defaultdict(list)
+    for run in runs:
+        groups[run[fields[0]] if len(fields) == 1 else tuple(run[name] for name in fields)].append(run)
+    return dict(groups)
+
+
+def time_limit(run: Run) -> float:
+    return float(run["time_limit"] or math.inf)
+
+
+@dataclass(frozen=True)
+class Timing:
+    """Seconds over the repeats that passed. All three are infinite for a failure."""
+
+    median: float = math.inf
+    fastest: float = math.inf
+    slowest: float = math.inf
+    repeats: int = 0
+
+    @property
+    def solved(self) -> bool:
+        return math.isfinite(self.median)
+
+    @property
+    def spread(self) -> float:
+        return self.slowest - self.fastest if self.solved else 0.0
+
+
+def timing(seconds: Sequence[float | None]) -> Timing:
+    """Summarise repeats, with None for each that failed. More than half must pass: the median is otherwise infinite."""
+    passed = [value for value in seconds if value is not None]
+    if 2 * len(passed) <= len(seconds):
+        return Timing(repeats=len(seconds))
+    median = statistics.median(math.inf if value is None else value for value in seconds)
+    return Timing(median, min(passed), max(passed), len(seconds))
+
+
+def verified_timing(repeats: Sequence[Run]) -> Timing:
+    return timing([run["solve_seconds"] if run["verdict"] in VERIFIED else None for run in repeats])
+
+
+def usual_verdict(repeats: Sequence[Run]) -> str:
+    """Return the most frequent verdict; a verified one only if more than half of the repeats were verified."""
+    passed = [run["verdict"] for run in repeats if run["verdict"] in VERIFIED]
+    failed = [run["verdict"] for run in repeats if run["verdict"] not in VERIFIED]
+    return str(Counter(sorted(passed if len(passed) > len(failed) else failed)).most_common(1)[0][0])
