@@ -8,6 +8,7 @@ With S^-1 = G'G it is the least-squares problem (65), and dZ follows from its re
 """
 
 from abc import ABC, abstractmethod
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -23,9 +24,11 @@ from .blocks import Congruence
 from .constraints import ScaledConstraints, Span, definite_solver, dense
 from .options import Technique
 
-QR_OPERATIONS = 3e8
-"""`auto` takes QR while m^2 times the number of equations is below this."""
-REFINEMENTS = 8
+QR_OPERATIONS = 3e6
+"""`auto` takes QR from the start if m^2 times the number of equations is below this."""
+QR_ENTRIES = 3e7
+"""It never takes QR if m times the number of equations is above this."""
+REFINEMENTS = 6
 NEGLIGIBLE = 1e-11
 """A residual this far below the target is rounding error, which a plane search must not magnify into a step."""
 
@@ -103,8 +106,11 @@ class NormalEquations(LeastSquares):
     def __init__(self, sdp: SDP) -> None:
         super().__init__(sdp)
         self.constraints = ScaledConstraints(sdp)
+        self.converged = True
+        """Whether the refinement of the last fit converged."""
 
     def fit(self, scale: Congruence, target: Array) -> tuple[Array, Array]:
+        self.converged = False
         solve = definite_solver(self._normal_matrix(scale.T @ scale))
         dx, residual, before = np.zeros(self.sdp.m), target, np.inf
         for _ in range(REFINEMENTS):
@@ -115,6 +121,7 @@ class NormalEquations(LeastSquares):
                 break
             dx, residual, before = dx + correction, residual + change, size
             if size <= 1e-7 * np.linalg.norm(residual):
+                self.converged = True
                 break
         return dx, residual
 
@@ -150,9 +157,25 @@ class LSQR(LeastSquares):
         return np.asarray(np.linalg.norm([self.sdp.apply(scale.T(probe)) for probe in probes], axis=0))
 
 
+class Escalating(NormalEquations):
+    """The normal equations for as long as they are accurate, and QR from then on."""
+
+    fallback: QR | None = None
+
+    def direction(self, scale: Congruence, target: Array) -> Direction:
+        if self.fallback is None:
+            with suppress(np.linalg.LinAlgError):
+                direction = super().direction(scale, target)
+                if self.converged:
+                    return direction
+            self.fallback = QR(self.sdp)
+        return self.fallback.direction(scale, target)
+
+
 def least_squares(sdp: SDP, technique: Technique) -> LeastSquares:
-    if technique == "auto":
-        technique = "qr" if sdp.m**2 * sdp.cone.length / 2 <= QR_OPERATIONS else "cholesky"
-    if technique == "qr":
+    entries = sdp.m * sdp.cone.length / 2
+    if technique == "lsqr":
+        return LSQR(sdp)
+    if technique == "qr" or (technique == "auto" and sdp.m * entries <= QR_OPERATIONS):
         return QR(sdp)
-    return NormalEquations(sdp) if technique == "cholesky" else LSQR(sdp)
+    return Escalating(sdp) if technique == "auto" and entries <= QR_ENTRIES else NormalEquations(sdp)

@@ -17,7 +17,7 @@ class Options:
     nu: float = 10.0
     """The weight of the gap in the potential (60)."""
     least_squares: Technique = "auto"
-    """How (65) is solved. `auto` takes QR where that is cheap, and else the normal equations (66)."""
+    """How (65) is solved. `auto` takes the normal equations (66), and QR where that is cheap or they fail."""
     sweeps: int = 30
     """The most sweeps of a plane search."""
     known: Literal["both", "primal", "dual", "neither"] = "both"

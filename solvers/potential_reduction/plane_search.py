@@ -11,6 +11,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg.blas import dnrm2
 
 from sdpbench.arrays import Array
 
@@ -75,11 +76,11 @@ def line_search(slope: float, eigenvalues: Array, step: float = 0.0) -> float:
         return step  # A strictly feasible partner rules out an unbounded search, so the direction is zero or noise.
     for _ in range(100):
         ratios = eigenvalues / (1 + step * eigenvalues)
-        derivative, curvature = slope - float(ratios.sum()), float(ratios @ ratios)
-        if curvature == 0 or abs(derivative) <= 1e-6 * math.sqrt(curvature):
+        derivative, size = slope - float(ratios.sum()), float(dnrm2(ratios))  # The curvature is size^2.
+        if size == 0 or abs(derivative) <= 1e-6 * size:
             break
         low, high = (low, step) if derivative > 0 else (step, high)
-        trial = step - derivative / curvature
+        trial = step - derivative / size / size
         trial = trial if low < trial < high else (low + high) / 2
         if not (math.isfinite(trial) and 1 + float((trial * eigenvalues).min()) > 0):
             break

@@ -24,6 +24,8 @@ from .pair import Pair
 from .reduction import reduce_potential
 
 MAX_ROUNDS = 7
+HASTY_ROUNDS = 2
+"""These end as soon as a bound is active. Later ones are solved to the end, since a ray is only as exact as the gap."""
 
 
 class Run:
@@ -42,6 +44,7 @@ class Run:
             system = least_squares(problem.sdp, options.least_squares)
             if (start := self._start(problem, system)) is None:
                 return
+            raised = None
             for index, step in enumerate(reduce_potential(start, system, options)):
                 count += index > 0
                 iterate = self._iterate(problem, step.pair, count)
@@ -49,12 +52,13 @@ class Run:
                     iterate.quantities |= explain_step(step, system)
                     self.extras |= explain_run(step, system) if count == index == 1 else {}
                 yield iterate
-                if raised := problem.raised(step.pair):
+                raised = problem.raised(step.pair)
+                if raised and (certificate := self._certificate(problem, step.pair)):
+                    yield Iterate(0.0, partial(replace, certificate), claim=certificate.claim, iteration=count)
+                    return
+                if raised and (number <= HASTY_ROUNDS or step.pair.gap < 1e-12 * start.gap):
                     break
-            else:
-                return
-            if certificate := self._certificate(problem, step.pair):
-                yield Iterate(0.0, partial(replace, certificate), claim=certificate.claim, iteration=count)
+            if raised is None:
                 return
             problem = raised
 
