@@ -40,7 +40,7 @@ def read_sdpa(text: Text) -> SDP:
         text.warn("this line looks like an entry, but is needed to complete the cost vector", cost.lines[-1])
     entries = _dense_entries(body, m, cone) if _is_dense(body, m, cone) else _sparse_entries(body, m, cone)
     for name, message in _SECTIONS.items():
-        if b"*" in text.data and (section := re.search(rb"\*[ \t]*" + name + rb"[ \t*]*\n", text.data)):
+        if b"*" in text.data and (section := re.search(rb"\*[ \t]*" + name + rb"S?[ \t*]*\n", text.data)):
             text.warn(message, text.line_at(section.start()))
     return SDP.from_entries(cone.sizes, cost.values.copy(), entries)
 

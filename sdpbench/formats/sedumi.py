@@ -14,7 +14,7 @@ from sdpbench.arrays import Array, Indices, Sparse
 from sdpbench.errors import InputError
 from sdpbench.files import atomic_write
 from sdpbench.formats import limits
-from sdpbench.formats.conic import Cones, ConicProgram, convert, triangle_place
+from sdpbench.formats.conic import Cones, ConicProgram, convert, fold
 from sdpbench.formats.matlab import load_variables
 from sdpbench.formats.source import FilePath, read_bytes
 from sdpbench.problems import SDP, Cone, Convention, Problem
@@ -99,7 +99,7 @@ def _program(variables: dict[str, Any]) -> ConicProgram:
     if cones.zero and length > limits.MAX_DENSE_ENTRIES:
         raise InputError(f"x has {length:,} entries; with free variables the limit is {limits.MAX_DENSE_ENTRIES:,}")
     objective = np.concatenate([[0.0], _vector(b, "b", A.shape[0]).toarray().ravel()])
-    data = _fold(sparse.vstack([_vector(c, "c", length), A], format="coo"), cones)
+    data = fold(sparse.vstack([_vector(c, "c", length), A], format="coo"), cones)
     return ConicProgram(objective, data, cones, Convention("X", -1.0))
 
 
@@ -164,16 +164,3 @@ def _vector(value: Any, name: str, length: int) -> Sparse:
     if matrix.shape not in ((1, length), (length, 1)):
         raise InputError(f"{name} must be a vector of length {length:,}, not {matrix.shape[0]:,} x {matrix.shape[1]:,}")
     return matrix if matrix.shape[0] == 1 else matrix.T
-
-
-def _fold(data: Sparse, cones: Cones) -> Sparse:
-    """Fold the full matrices of the PSD cones into triangles. As in SeDuMi, only their symmetric part counts."""
-    place, value = data.col.astype(np.int64), data.data.copy()
-    if cones.psd:
-        psd = place >= cones.psd_starts[0]
-        block, row, column = Cone(cones.psd).locate(place[psd] - cones.psd_starts[0])
-        place[psd] = cones.psd_starts[block] + triangle_place(row, column)
-        value[psd] /= np.where(row == column, 1, 2)
-    folded = sparse.csr_array((value, (data.row, place)), shape=(data.shape[0], cones.rows))
-    folded.eliminate_zeros()
-    return folded

@@ -3,7 +3,7 @@
 SeDuMi files, MPS files and CVXPY problems all pass through here.
 """
 
-from sdpbench.formats.conic.conversion import Conversion, cheaper_conversion, convert
-from sdpbench.formats.conic.program import Cones, ConicProgram, triangle_place
+from sdpbench.formats.conic.conversion import Conversion, cheaper_conversion, convert, convert_dual
+from sdpbench.formats.conic.program import Cones, ConicProgram, fold, unfold
 
-__all__ = ["Cones", "ConicProgram", "Conversion", "cheaper_conversion", "convert", "triangle_place"]
+__all__ = ["Cones", "ConicProgram", "Conversion", "cheaper_conversion", "convert", "convert_dual", "fold", "unfold"]

@@ -1,55 +1,63 @@
 """Turn a conic program into the general form, and the general form's solution back."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
 
 from sdpbench.arrays import Array
-from sdpbench.formats.conic.elimination import Elimination, eliminate
+from sdpbench.formats.conic.elimination import eliminate
 from sdpbench.formats.conic.embedding import embed, multipliers
 from sdpbench.formats.conic.program import ConicProgram
+from sdpbench.formats.conic.splitting import split_long_cones
 from sdpbench.problems import SDP
 
 
 @dataclass(frozen=True, eq=False)
 class Conversion:
-    """`sdp` is the general form of `program`, or of the source's dual if `dualised`."""
-
     sdp: SDP
-    program: ConicProgram
-    elimination: Elimination | None
-    dualised: bool = False
-
-    def recover(self, x: Array, X: Array) -> tuple[Array, Array]:
-        """Return the source's variable and multipliers, given x and the flat X of the general form."""
-        reduced = self.elimination.reduced if self.elimination else self.program
-        x, v = x[: reduced.variables], multipliers(reduced.cones, self.sdp, X)
-        if self.elimination:
-            x, v = self.elimination.point(x), self.elimination.multipliers(v)
-        return (-v[: self.program.cones.zero], x) if self.dualised else (x, v)
+    recover: Callable[[Array, Array], tuple[Array, Array]]
+    """Takes x and the flat X of the general form to the program's variable x and its multipliers v."""
 
 
 def convert(program: ConicProgram) -> Conversion:
     """Convert a program as it is stated: its variable becomes x."""
     with np.errstate(over="ignore", invalid="ignore"):  # `embed` refuses what has overflowed.
         elimination = eliminate(program) if program.cones.zero else None
-        return Conversion(embed(elimination.reduced if elimination else program), program, elimination)
+        reduced = elimination.reduced if elimination else program
+        split, rows = split_long_cones(reduced)
+        sdp = embed(split)
+
+    def recover(x: Array, X: Array) -> tuple[Array, Array]:
+        x, v = x[: reduced.variables], multipliers(split.cones, sdp, X)[rows]
+        return (elimination.point(x), elimination.multipliers(v)) if elimination else (x, v)
+
+    return Conversion(sdp, recover)
+
+
+def convert_dual(program: ConicProgram) -> Conversion:
+    """Convert a program by way of its dual: its cones become X."""
+    dual = convert(program.dual())
+
+    def recover(x: Array, X: Array) -> tuple[Array, Array]:
+        v, dual_multipliers = dual.recover(x, X)
+        return -dual_multipliers[: program.variables], v
+
+    return Conversion(dual.sdp, recover)
 
 
 def cheaper_conversion(program: ConicProgram) -> Conversion:
     """Convert the program or its dual, whichever makes the cheaper step of an interior-point method."""
-    least = {False: program.variables - program.cones.zero, True: program.cones.rows - program.variables}
-
-    def attempt(dualised: bool) -> Conversion:
-        return replace(convert(program.dual() if dualised else program), dualised=dualised)
-
-    first = attempt(least[True] <= least[False])
-    if max(least.values()) ** 3 / 3 >= _work(first.sdp):
+    stated, dual = program.variables - program.cones.zero, program.cones.rows - program.variables  # The least m.
+    likely, other = (convert_dual, convert) if dual <= stated else (convert, convert_dual)
+    first = likely(program)
+    if max(stated, dual) ** 3 / 3 >= _work(first):
         return first
-    return min(first, attempt(not first.dualised), key=lambda conversion: _work(conversion.sdp))
+    return min(first, other(program), key=_work)
 
 
-def _work(sdp: SDP) -> float:
+def _work(conversion: Conversion) -> float:
     """Estimate the operations that form and factorise the Schur complement."""
-    return float(sdp.m**3 / 3 + sdp.m * (sdp.F.nnz if sparse.issparse(sdp.F) else sdp.F.size))
+    m, F = conversion.sdp.m, conversion.sdp.F
+    return float(m**3 / 3 + m * (F.nnz if sparse.issparse(F) else F.size))
