@@ -1,0 +1,96 @@
+"""What the methods of Nesterov and Renegar share: options, the timing of stopping tests, and averaged gradients."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+from scipy.linalg.blas import daxpy
+
+from sdpbench.arrays import Array
+from sdpbench.driver import Iterate, drive
+from sdpbench.errors import InputError
+from sdpbench.problems import SDP, MaxCut, Problem
+from sdpbench.problems.eigenvalue import EigenvalueProblem
+from sdpbench.settings import Settings
+from sdpbench.solution import Solution
+
+TEST_INTERVAL = 10
+TEST_GROWTH = 0.1
+"""Stopping tests lie this share of a run's length apart, and at least `TEST_INTERVAL` steps."""
+STEP_GROWTH = 1.25
+"""An adaptive method first tries a step this much longer than its last one, and halves it until it is accepted."""
+MARGIN = 0.99
+"""The share of the tolerance to aim for, which leaves room for the verifier's rounding."""
+
+
+@dataclass(frozen=True)
+class FirstOrderOptions:
+    """The defaults are the published method, stopped early on a certificate."""
+
+    epsilon: float | None = None
+    """The accuracy in the paper's own measure. It takes the place of the tolerance as the stopping rule."""
+    stop: Literal["certificate", "a-priori"] = "certificate"
+    restarts: bool = False
+    """Start at a coarse accuracy, and restart from the best point with a finer one as the gap closes."""
+    adaptive: bool = False
+    """Choose step lengths from the function's values, not from the worst case."""
+    max_iterations: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.epsilon is not None and not 0 < self.epsilon < math.inf:
+            raise InputError(f"epsilon must be positive and finite, not {self.epsilon}")
+        if self.stop not in ("certificate", "a-priori"):
+            raise InputError(f"stop must be 'certificate' or 'a-priori', not {self.stop!r}")
+        if self.stop == "a-priori" and self.restarts:
+            raise InputError("restarts follow the certificate and have no a priori count")
+        if self.max_iterations is not None and self.max_iterations < 1:
+            raise InputError(f"max_iterations must be at least 1, not {self.max_iterations}")
+
+
+class Measure:
+    """How the verifier will judge two feasible points of a problem."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._general, self._floor = isinstance(problem, SDP), 0.0
+        if isinstance(problem, EigenvalueProblem):
+            self._floor = problem.floor
+        elif isinstance(problem, MaxCut) and problem.C.nnz:
+            self._floor = float(np.abs(problem.C.data).mean())
+
+    def scale(self, *bounds: float) -> float:
+        """Return what the gap between two bounds is divided by. An infinite bound counts as the other one."""
+        sizes = [abs(bound) for bound in bounds if math.isfinite(bound)]
+        return 1 + sizes[0] + sizes[-1] if self._general else max(*sizes, self._floor) or 1.0
+
+    def error(self, first: float, second: float) -> float:
+        return abs(first - second) / self.scale(first, second)
+
+
+class Average:
+    """Weighted averages of the gradients of one run, and the steps at which they are due for a stopping test."""
+
+    def __init__(self, length: int) -> None:
+        self.steps, self._next_test = 0, TEST_INTERVAL
+        self._earlier, self._recent = np.zeros(length), np.zeros(length)
+
+    def add(self, weight: float, gradient: Array) -> None:
+        self._recent = daxpy(gradient, self._recent, a=weight)
+        self.steps += 1
+
+    @property
+    def due(self) -> bool:
+        return self.steps >= self._next_test
+
+    def take(self) -> tuple[Array, Array]:
+        """Return the sums since the last test and since the start. Certificates do not depend on their scale."""
+        recent, self._recent = self._recent, np.zeros(len(self._recent))
+        self._earlier = self._earlier + recent
+        self._next_test = self.steps + max(TEST_INTERVAL, int(TEST_GROWTH * self.steps))
+        return recent, self._earlier
+
+
+def drive_to_claim(iterates: Iterable[Iterate], settings: Settings[FirstOrderOptions]) -> Solution:
+    """Run a method that decides by itself when it is done, since its accuracy need not be the tolerance."""
+    return drive(iterates, replace(settings, tol=-math.inf), settings.options.max_iterations)
