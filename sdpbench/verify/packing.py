@@ -6,7 +6,7 @@ Both sides are repaired by scaling. Each takes one pass over the A_j, which are 
 import math
 
 import numpy as np
-from scipy.linalg import cholesky, eigh, solve_triangular
+from scipy.linalg import LinAlgError, cholesky, eigh, solve_triangular
 
 from sdpbench.arrays import Array
 from sdpbench.problems import Packing
@@ -54,11 +54,11 @@ def _feasible_matrix(problem: Packing, block: Array) -> list[Array] | None:
 
 
 def _feasible_multipliers(problem: Packing, x: Array) -> Array | None:
-    """Drop the negative part of y, and scale it until sum y_j A_j - C is PSD and singular."""
+    """Drop the negative part of y, and scale it until sum y_j A_j - C is PSD and singular, if any scale does."""
     y = np.maximum(np.asarray(x, dtype=float), 0)
     covering = (problem.A.T @ y).reshape(problem.n, problem.n)
-    if not np.isfinite(covering).all():
+    try:  # The largest eigenvalue of a pencil has a small relative error, and the smallest need not.
+        shortfall = eigh(problem.C, covering, eigvals_only=True)[-1]
+    except (LinAlgError, ValueError):
         return None
-    eigenvalues = eigh(covering, problem.C, eigvals_only=True)
-    smallest = eigenvalues[0] - problem.n * np.finfo(float).eps * np.abs(eigenvalues).max()
-    return np.asarray(y / smallest) if smallest > 0 else None
+    return np.asarray(y * shortfall)

@@ -1,0 +1,55 @@
+"""Bounds on the generic model's value that are proven in float64, on all constraints."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from sdpbench.arrays import Array
+from sdpbench.problems import Packing
+from sdpbench.solution import Solution
+
+from .model import Congruence, packing_solution, relative_gap
+
+RAY_TOLERANCE = 1e-9
+ROUNDING = 1e-14
+
+
+@dataclass(frozen=True, eq=False)
+class Bounds:
+    """The best u and the best X so far. <C,X> is 1, and `loads` holds every <A_j,X>."""
+
+    low: float = -math.inf
+    high: float = math.inf
+    u: Array | None = None
+    X: Array | None = None
+    loads: Array | None = None
+
+    @property
+    def gap(self) -> float:
+        return relative_gap(self.low, self.high)
+
+    def with_weights(self, problem: Packing, congruence: Congruence, u: Array) -> Bounds:
+        combination = sparse.csr_array(u[None]) @ problem.A  # Reads only the rows that have weight.
+        dense = combination.toarray() if sparse.issparse(combination) else combination
+        low = float(np.linalg.eigvalsh(congruence.reduce(dense.reshape(problem.n, problem.n)))[0] / u.sum())
+        return replace(self, low=low, u=u / u.sum()) if low > self.low else self
+
+    def with_matrix(self, X: Array, loads: Array) -> Bounds:
+        return replace(self, high=float(loads.max()), X=X, loads=loads) if loads.max() < self.high else self
+
+    def solution(self) -> Solution:
+        return packing_solution(self.X, self.high, self.u, self.low)
+
+    def ray(self, problem: Packing, scale: float) -> Solution | None:
+        """Return X with its slacks if it loads no constraint, which makes the packing problem unbounded."""
+        if self.X is None or self.loads is None or self.high > RAY_TOLERANCE * scale or self.low > ROUNDING * scale:
+            return None
+        A = problem.A
+        norms = np.sqrt(A.multiply(A).sum(axis=1) if sparse.issparse(A) else np.einsum("ij,ij->i", A, A))
+        if np.any(self.loads > RAY_TOLERANCE * norms * np.linalg.norm(self.X)):
+            return None
+        return Solution(X=[self.X, np.maximum(-self.loads, 0.0)])

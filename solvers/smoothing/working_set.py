@@ -1,0 +1,122 @@
+"""The constraints that are likely to be tight, and the smoothed dual restricted to them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.linalg import eigh
+
+from sdpbench.arrays import Array, Indices, Matrix
+from sdpbench.problems import Packing
+
+from .model import Congruence
+
+NEARLY_DIAGONAL = 0.25
+SINGLE_RANGE = 1e10
+"""Data whose scale is further than this from 1 is not copied to float32."""
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """Weights u, and the smoothed smallest eigenvalue -mu ln tr exp(-M / mu) of M = sum u_j B_j."""
+
+    u: Array
+    mu: float
+    eigenvalues: Array
+    vectors: Array
+    weights: Array
+    """The eigenvalues of the maximiser X, largest first."""
+    value: float
+    X: Array
+    """In the packing problem's coordinates."""
+    loads: Array
+    """<A_j,X> on the working set, which is the gradient."""
+
+    @property
+    def low(self) -> float:
+        return float(self.eigenvalues[0])
+
+    @property
+    def bias(self) -> float:
+        """The part of the gap that is due to smoothing."""
+        return float(self.weights @ (self.eigenvalues - self.low))
+
+    @property
+    def residual(self) -> float:
+        """The part of the gap that is due to u not being the smoothed problem's optimum."""
+        return float(self.loads.max() - self.u @ self.loads)
+
+
+class WorkingSet:
+    """Some rows of A, copied so that they stay in the cache. The B_j are never formed."""
+
+    def __init__(self, problem: Packing, congruence: Congruence, members: Indices, *, single: bool) -> None:
+        self.problem, self.n, self.congruence, self.single = problem, problem.n, congruence, single
+        self.members = np.arange(problem.m) if 2 * len(members) > problem.m else np.sort(members)
+        self.dtype = np.dtype(np.float32 if single else np.float64)
+        self.rows = _gather(problem.A, self.members, self.dtype)
+        self.columns = self.rows.T
+
+    def spread(self, u: Array) -> Array:
+        """Turn weights on the members into weights on all constraints."""
+        return np.bincount(self.members, u, self.problem.m)
+
+    def evaluate(self, u: Array, mu: float) -> Point:
+        return self.smooth(u, mu, *self.spectrum(u))
+
+    def spectrum(self, u: Array) -> tuple[Array, Array]:
+        matrix = self.congruence.reduce((self.columns @ u.astype(self.dtype)).reshape(self.n, self.n))
+        eigenvalues, vectors = eigh(matrix.T, driver="evd", overwrite_a=True, check_finite=False)
+        return eigenvalues.astype(float), vectors
+
+    def smooth(self, u: Array, mu: float, eigenvalues: Array, vectors: Array) -> Point:
+        weights = np.exp((eigenvalues[0] - eigenvalues) / mu)
+        total = weights.sum()
+        rank = np.count_nonzero(weights > np.finfo(self.dtype).eps)
+        factor = self.congruence.lift(vectors[:, :rank]) * np.sqrt(weights[:rank] / total)
+        X = factor @ factor.T
+        loads = (self.rows @ X.ravel().astype(self.dtype, copy=False)).astype(float)
+        return Point(u, mu, eigenvalues, vectors, weights / total, eigenvalues[0] - mu * np.log(total), X, loads)
+
+
+def screen(problem: Packing, congruence: Congruence) -> Array:
+    """Estimate tr B_j / n, the loads at the centre. If C is nearly diagonal, only the diagonals of A_j are read."""
+    centre = congruence.inverse.T @ congruence.inverse / problem.n
+    diagonal = centre.diagonal()
+    rest = np.linalg.norm(centre - np.diag(diagonal))
+    if sparse.issparse(problem.A) or rest > NEARLY_DIAGONAL * np.linalg.norm(diagonal):
+        return np.asarray(problem.A @ centre.ravel())
+    return np.asarray(np.einsum("ij,j->i", problem.A[:, :: problem.n + 1], diagonal))
+
+
+def fits_single(problem: Packing, congruence: Congruence, loads: Array) -> bool:
+    """Tell whether the data lies well inside the range of float32, and C is conditioned well enough for it."""
+    scales = np.append(problem.C.diagonal(), np.abs(loads).max())
+    return bool(scales.min() > 1 / SINGLE_RANGE and scales.max() < SINGLE_RANGE and congruence.amplification < 1e3)
+
+
+def first_members(problem: Packing, loads: Array) -> Indices:
+    """Take the most loaded constraints: about as many as make a pass over them cost an eigendecomposition."""
+    count = 2 * problem.n**3 * problem.m // max(problem.A.size, 1) + problem.m // 50
+    return np.argsort(-loads)[:count]
+
+
+def more_members(members: Indices, loads: Array) -> Indices:
+    """Add the constraints that are more loaded than any member, and those next in line."""
+    outside = np.delete(np.arange(len(loads)), members)
+    violated = np.count_nonzero(loads[outside] > loads[members].max())
+    count = min(4 * violated + len(members) // 4, 3 * len(members)) if violated else 0
+    return np.concatenate([members, outside[np.argsort(-loads[outside])[:count]]])
+
+
+def _gather(A: Matrix, members: Indices, dtype: np.dtype[np.floating]) -> Matrix:
+    if len(members) == A.shape[0]:
+        return A.astype(dtype, copy=False)
+    if sparse.issparse(A):
+        return A[members].astype(dtype, copy=False)
+    rows = np.empty((len(members), A.shape[1]), dtype)
+    for row, member in zip(rows, members, strict=True):
+        row[:] = A[member]
+    return rows
