@@ -134,10 +134,11 @@ class Search:
         before, value = self.bracket, self.model.value(y)
         if value < before.upper:
             self.bracket = Bracket(y, value, before.W, before.lower)
-        sums = average.take()
-        if last or self.model.accuracy(before.upper - self.bracket.upper, self.bracket) <= accuracy:
-            for W in sums:
+        progress = self.model.accuracy(before.upper - self.bracket.upper, self.bracket)
+        if last or (average.bound_due and progress <= accuracy):
+            for W in average.take():
                 self._improve_bound(W)
+            average.postpone(self.model.accuracy(self.bracket.upper - self.bracket.lower, self.bracket) / accuracy)
 
     def _improve_bound(self, W: Array) -> None:
         lower, certificate = self.model.bound(W)

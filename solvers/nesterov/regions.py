@@ -23,7 +23,7 @@ class WholeSpace(Region):
     """M = G. An affine set becomes the whole space once its dependent variables are eliminated."""
 
     def __init__(self, rows: Matrix) -> None:
-        self.gram = Gram(rows)
+        self.gram = Gram(rows @ rows.T)
 
     def step(self, y: Array, gradient: Array) -> Array:
         return y - self.gram.solve(gradient)

@@ -19,6 +19,8 @@ from sdpbench.solution import Solution
 TEST_INTERVAL = 10
 TEST_GROWTH = 0.1
 """Stopping tests lie this share of a run's length apart, and at least `TEST_INTERVAL` steps."""
+FASTEST_DECAY = 4
+"""No bound is sought before an error that fell with this power of the step count would be small enough."""
 STEP_GROWTH = 1.25
 """An adaptive method first tries a step this much longer than its last one, and halves it until it is accepted."""
 MARGIN = 0.99
@@ -69,26 +71,36 @@ class Measure:
 
 
 class Average:
-    """Weighted averages of the gradients of one run, and the steps at which they are due for a stopping test."""
+    """Weighted sums of the gradients of one run, and the steps at which a test is due.
+
+    A test evaluates the point. Some tests also turn the sums into a bound, which costs several steps.
+    """
 
     def __init__(self, length: int) -> None:
-        self.steps, self._next_test = 0, TEST_INTERVAL
+        self.steps, self._next_test, self._next_bound = 0, TEST_INTERVAL, 0.0
+        self.due = False
         self._earlier, self._recent = np.zeros(length), np.zeros(length)
 
     def add(self, weight: float, gradient: Array) -> None:
         self._recent = daxpy(gradient, self._recent, a=weight)
         self.steps += 1
+        self.due = self.steps >= self._next_test
+        if self.due:
+            self._next_test += max(TEST_INTERVAL, int(TEST_GROWTH * self.steps))
 
     @property
-    def due(self) -> bool:
-        return self.steps >= self._next_test
+    def bound_due(self) -> bool:
+        return self.steps >= self._next_bound
 
     def take(self) -> tuple[Array, Array]:
-        """Return the sums since the last test and since the start. Certificates do not depend on their scale."""
+        """Return the sums since the last bound and since the start. Certificates do not depend on their scale."""
         recent, self._recent = self._recent, np.zeros(len(self._recent))
         self._earlier = self._earlier + recent
-        self._next_test = self.steps + max(TEST_INTERVAL, int(TEST_GROWTH * self.steps))
         return recent, self._earlier
+
+    def postpone(self, excess: float) -> None:
+        """Put the next bound off, given by what factor the proven error is still too large."""
+        self._next_bound = self.steps * min(2.0, max(excess, 1.0) ** (1 / FASTEST_DECAY))
 
 
 def drive_to_claim(iterates: Iterable[Iterate], settings: Settings[FirstOrderOptions]) -> Solution:

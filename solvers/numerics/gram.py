@@ -14,10 +14,9 @@ DENSE_ROWS = 1000
 
 
 class Gram:
-    """Solves `G w = b` for G = rows rows' and b in its range. Rows may be dependent, zero or badly scaled."""
+    """Solves `G w = b` for b in the range of G = rows rows'. The rows may be dependent, zero or badly scaled."""
 
-    def __init__(self, rows: Matrix) -> None:
-        gram = rows @ rows.T
+    def __init__(self, gram: Matrix) -> None:
         squares = np.asarray(gram.diagonal())
         self._scale = np.divide(1.0, np.sqrt(squares), out=np.zeros(len(squares)), where=squares > 0)
         filled = gram.count_nonzero() if sparse.issparse(gram) else np.count_nonzero(gram)

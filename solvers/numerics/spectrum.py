@@ -85,6 +85,12 @@ class Spectrum:
             product[batch.positions] = (batch.stack(left) @ batch.stack(right)).ravel()
         return product
 
+    def symmetric_part(self, flat: Array) -> Array:
+        mirrored = flat.copy()
+        for batch in self.cone.batches:
+            mirrored[batch.positions] = batch.stack(flat).transpose(0, 2, 1).ravel()
+        return (flat + mirrored) / 2
+
     def congruence(self, outer: Array, inner: Array) -> Array:
         """Return the product `outer inner outer`."""
         return self.multiply(self.multiply(outer, inner), outer)

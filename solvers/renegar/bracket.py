@@ -1,13 +1,19 @@
 """The best feasible point so far, and the best bound on what can still be gained. The bounds are not in the paper."""
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 
 from sdpbench.arrays import Array
 from sdpbench.solution import Solution
 
-from .start import Start
+from ..numerics.balance import Subspace, balance
+from .forms import ROUNDING
+from .start import Anchor, Start
+
+REDUCTION = 1e-2
+"""The share of a certificate's residual that congruences may leave to the anchor."""
 
 
 class Bracket:
@@ -19,7 +25,6 @@ class Bracket:
         self.S: Array | None = None
         self.bound = math.inf
         self.ray: Solution | None = None
-        self._whitener = None if self.anchor is None else self.form.spectrum.power(self.anchor.matrix, -0.5)
 
     @property
     def error(self) -> float:
@@ -41,18 +46,31 @@ class Bracket:
             self.D, self.improvement = D / largest, improvement
         return largest
 
-    def offer_gradient(self, W: Array) -> None:
-        """Take a bound from a sum of gradients: W >= 0, whose projection onto the level set tends to 0."""
+    def offer_gradients(self, sums: Iterable[Array], thorough: bool) -> None:
+        """Take a bound from sums of gradients: matrices W >= 0 whose projection onto the level set tends to 0."""
+        form, spectrum = self.form, self.form.spectrum
+        averages = [W / (W @ form.identity) for W in sums if W.any()]
+        bounds = [self._offer(W) for W in averages]
+        if thorough and averages:
+            level = Subspace(np.asarray, lambda flat: form.project(spectrum.symmetric_part(flat)), np.asarray)
+            self._offer(balance(averages[int(np.argmin(bounds))], level, spectrum, REDUCTION))
+
+    def _offer(self, W: Array) -> float:
+        bound, S = self._by_diameter(W) if self.anchor is None else self._by_duality(W, self.anchor)
+        if bound < self.bound:
+            self.bound, self.S = bound, S
+        return bound
+
+    def _by_diameter(self, W: Array) -> tuple[float, None]:
+        """The minimiser on the level of D is within the diameter of D, and its lmax is at least its product with W."""
+        least = float(W @ self.D - self.diameter * np.linalg.norm(self.form.project(W)))
+        return (self.improvement / least if least > 0 else math.inf), None
+
+    def _by_duality(self, W: Array, anchor: Anchor) -> tuple[float, Array | None]:
         form = self.form
-        residual = form.project(W)
-        if self.anchor is None or self._whitener is None:
-            # No feasible point of this level is further than the diameter from D, so none has a smaller lmax than this.
-            least = float(W @ self.D - self.diameter * np.linalg.norm(residual)) / float(W @ form.identity)
-            if least > 0:
-                self.bound = min(self.bound, self.improvement / least)
-            return
-        S = W - residual
-        S += max(form.spectrum.largest(form.spectrum.congruence(self._whitener, -S)), 0.0) * self.anchor.matrix
+        S = W - form.project(W)
+        S += max(form.spectrum.largest(form.spectrum.congruence(anchor.inverse_root, -S)), 0.0) * anchor.matrix
         share = float(S @ form.cost / (form.cost @ form.cost))
-        if share > 0 and (bound := float(S @ form.identity) / share) < self.bound:
-            self.S, self.bound = S / share, bound
+        if share <= ROUNDING * np.linalg.norm(S) / np.linalg.norm(form.cost):
+            return math.inf, None
+        return float(S @ form.identity) / share, S / share

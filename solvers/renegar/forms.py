@@ -7,16 +7,18 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import sparse
 
-from sdpbench.arrays import Array, Matrix
+from sdpbench.arrays import Array
 from sdpbench.errors import NotApplicable
 from sdpbench.problems import SDP
 from sdpbench.solution import Claim, Solution
 
 from ..numerics.spectrum import Spectrum
-from .span import Span
+from .span import ScaledSpan, Span
 
 DENSE_LIMIT = 2e8
 """A start that is not diagonal fills the constraint matrices in. They may then have this many entries."""
+SPARSE_LIMIT = 6000
+"""Many constraints with so few entries in all stay sparse; their Gram matrix takes the square of this in memory."""
 ROUNDING = 1e-12
 
 
@@ -35,7 +37,7 @@ class Form(ABC):
     def __init__(self, sdp: SDP, start: Array, exponent: float) -> None:
         self.sdp, self.spectrum, self.identity = sdp, Spectrum(sdp.cone), sdp.cone.identity()
         self.outer = self.spectrum.power(start, exponent)
-        self.span = Span(sdp.cone, self._scaled_rows())
+        self.span = self._scaled_span()
 
     @abstractmethod
     def tangent(self, flat: Array) -> Array:
@@ -66,17 +68,19 @@ class Form(ABC):
     def _scale(self, flat: Array) -> Array:
         return self.spectrum.congruence(self.outer, flat)
 
-    def _scaled_rows(self) -> Matrix:
+    def _scaled_span(self) -> Span | ScaledSpan:
         F, cone = self.sdp.F, self.sdp.cone
         if np.count_nonzero(self.outer) == cone.order:
             weights = self._scale(np.ones(cone.length))
-            return sparse.csr_array(F @ sparse.diags_array(weights)) if sparse.issparse(F) else F * weights
+            return Span(cone, sparse.csr_array(F @ sparse.diags_array(weights)) if sparse.issparse(F) else F * weights)
+        if sparse.issparse(F) and len(cone.sizes) == 1 and cone.order / 4 < F.shape[0] and F.nnz <= SPARSE_LIMIT:
+            return ScaledSpan(cone, F, self.outer)
         if F.shape[0] * cone.length > DENSE_LIMIT:
             raise NotApplicable("the start is not diagonal, and scaling by it makes the constraints too large to hold")
         rows = F.toarray() if sparse.issparse(F) else F.copy()
         for row in rows:
             row[:] = self._scale(row)
-        return rows
+        return Span(cone, rows)
 
 
 class Equality(Form):

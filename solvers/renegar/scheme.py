@@ -156,21 +156,23 @@ class Scheme:
             average.add(step.weight, step.gradient)
             D = step.output
             if average.due:
-                largest = self._test(D, average)
+                largest = self._test(D, average, accuracy, last=False)
                 yield self._iterate(Claim.OPTIMAL if early and self._certified() else None)
                 if (early and decided and decided(largest)) or (self.options.restarts and step.uphill):
                     return D, largest
             else:
                 yield self._iterate()
-        largest = self._test(D, average)
+        largest = self._test(D, average, accuracy, last=True)
         yield self._iterate(Claim.OPTIMAL if early and self._certified() else None)
         return D, largest
 
-    def _test(self, D: Array, average: Average) -> float:
-        largest = self.bracket.offer_point(D)
-        for W in average.take():
-            if W.any():
-                self.bracket.offer_gradient(W)
+    def _test(self, D: Array, average: Average, accuracy: float, last: bool) -> float:
+        """Update the bracket and return lmax(D). No effort goes into the bound while the point still improves fast."""
+        bracket, before = self.bracket, self.bracket.improvement
+        largest = bracket.offer_point(D)
+        if last or average.bound_due:
+            bracket.offer_gradients(average.take(), thorough=bracket.improvement - before <= accuracy * before)
+            average.postpone(bracket.error / (LEVEL_RATIO * accuracy))
         return largest
 
     def _target(self, ceiling: float) -> float:

@@ -3,10 +3,11 @@
 import numpy as np
 from scipy import sparse
 
-from sdpbench.arrays import Array, Indices, Matrix
+from sdpbench.arrays import Array, Indices, Matrix, Sparse
 from sdpbench.problems import Cone
 from sdpbench.problems.general import by_nature
 
+from ..numerics.constant_trace import used_columns
 from ..numerics.gram import Gram
 
 
@@ -28,7 +29,7 @@ class Span:
             free[self._fixed] = 0.0
             self._rows = by_nature(rows[self.others])
             self._masked = self._rows @ sparse.diags_array(free)
-        self._columns, self._gram = self._masked.T, Gram(self._masked)
+        self._columns, self._gram = self._masked.T, Gram(self._masked @ self._masked.T)
 
     def across(self, flat: Array) -> Array:
         """Return the part that is orthogonal to every constraint matrix."""
@@ -55,6 +56,37 @@ class Span:
         for _ in range(2):
             X = X + self._columns @ self._gram.solve(c[self.others] - self._rows @ X)
         return np.asarray(X)
+
+
+class ScaledSpan:
+    """The span of the T F_i T, for one block and sparse F_i. These are dense, so T is applied as it is needed."""
+
+    def __init__(self, cone: Cone, rows: Sparse, outer: Array) -> None:
+        n = cone.order
+        self._rows, self._columns, self._outer = rows, rows.T, outer.reshape(n, n)
+        square, (used, positions) = self._outer @ self._outer, used_columns(rows)
+        row, column = np.divmod(positions, n)
+        kernel = square[np.ix_(row, row)] * square[np.ix_(column, column)]
+        self._gram = Gram(used @ (used @ kernel).T)
+
+    def across(self, flat: Array) -> Array:
+        return flat - self.along(flat)
+
+    def along(self, flat: Array) -> Array:
+        return self._combine(self.coefficients(flat))
+
+    def coefficients(self, flat: Array) -> Array:
+        return self._gram.solve(self._apply(flat))
+
+    def shortest(self, c: Array) -> Array:
+        X = self._combine(self._gram.solve(c))
+        return X + self._combine(self._gram.solve(c - self._apply(X)))
+
+    def _apply(self, flat: Array) -> Array:
+        return np.asarray(self._rows @ (self._outer @ flat.reshape(self._outer.shape) @ self._outer).ravel())
+
+    def _combine(self, weights: Array) -> Array:
+        return np.asarray(self._outer @ (self._columns @ weights).reshape(self._outer.shape) @ self._outer).ravel()
 
 
 def _single_entry_rows(cone: Cone, rows: Matrix) -> Indices:

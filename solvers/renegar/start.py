@@ -14,6 +14,8 @@ from ..numerics.spectrum import Spectrum
 from .forms import Equality, Form, Inequality, satisfies_equations
 from .span import Span
 
+FEW_CONSTRAINTS = 3
+"""Up to this many constraints for each row of X, a derived start is sought for the inequality form first."""
 DEFINITE = 1e-10
 """A matrix counts as definite if its least eigenvalue exceeds this share of its largest entry."""
 
@@ -26,6 +28,7 @@ class Anchor(NamedTuple):
     """
 
     matrix: Array
+    inverse_root: Array
     diameter: float
 
 
@@ -62,15 +65,17 @@ def _forms(sdp: SDP, wanted: str) -> Iterator[tuple[Form, float | None]]:
         if hints.x.shape != sdp.c.shape or not _least(spectrum, sdp.slack(hints.x)):
             raise NotApplicable("the given start x is not strictly feasible")
         yield Inequality(sdp, hints.x), hints.diameter if hints.X is None else None
-    span = Span(sdp.cone, sdp.F)
-    if hints.X is None and wanted != "inequality":
-        X = _definite_point(spectrum, span.shortest(sdp.c), span.across(identity))
-        if X is not None and satisfies_equations(sdp, X):
-            yield Equality(sdp, X), None
-    if hints.x is None and wanted != "equality":
-        Z = _definite_point(spectrum, -span.across(sdp.constant()), span.along(identity))
-        if Z is not None:
-            yield Inequality(sdp, span.coefficients(Z + sdp.constant())), None
+    # The smaller subspace is searched in far fewer steps, which repays the dense scaling of a few constraints.
+    span, few = Span(sdp.cone, sdp.F), sdp.m <= FEW_CONSTRAINTS * sdp.cone.order and bool(sdp.cone.batches)
+    for name in ("inequality", "equality") if few else ("equality", "inequality"):
+        if name == "equality" and hints.X is None and wanted != "inequality":
+            X = _definite_point(spectrum, span.shortest(sdp.c), span.across(identity))
+            if X is not None and satisfies_equations(sdp, X):
+                yield Equality(sdp, X), None
+        if name == "inequality" and hints.x is None and wanted != "equality":
+            Z = _definite_point(spectrum, -span.across(sdp.constant()), span.along(identity))
+            if Z is not None:
+                yield Inequality(sdp, span.coefficients(Z + sdp.constant())), None
 
 
 def _definite_point(spectrum: Spectrum, base: Array, direction: Array) -> Array | None:
@@ -97,7 +102,8 @@ def _anchor(form: Form) -> Anchor | None:
         size = float(np.linalg.norm(guess))
         least = -form.spectrum.largest(-matrix)
         if least > DEFINITE * size and matrix @ form.cost >= -DEFINITE * size * np.linalg.norm(form.cost):
-            anchors.append(Anchor(matrix, math.sqrt(2) * float(matrix @ form.identity) / least))
+            diameter = math.sqrt(2) * float(matrix @ form.identity) / least
+            anchors.append(Anchor(matrix, form.spectrum.power(matrix, -0.5), diameter))
             if np.allclose(matrix, form.identity):
                 break
     return min(anchors, key=lambda anchor: anchor.diameter, default=None)
