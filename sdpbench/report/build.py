@@ -13,7 +13,8 @@ from sdpbench.report.instances import write_instances
 from sdpbench.report.site import Site, family_page
 from sdpbench.report.studies import find_studies, ledger_sheet, misprint_sheet, write_studies
 from sdpbench.results.entries import ACCURACIES
-from sdpbench.results.repeats import records
+from sdpbench.results.order import natural
+from sdpbench.results.repeats import grouped, records
 from sdpbench.results.tables import load_results
 
 Place = str | os.PathLike[str]
@@ -34,9 +35,10 @@ def build_report(results_dir: Place, reports_dir: Place, shift: float = 1.0, asv
     refusals = leaderboard.count_refusals(runs)
 
     with Folder(Path(reports_dir)) as folder:
-        solvers = {run[field] for run in runs for field in ("solver", "label")}
-        site = Site(folder, (run["instance"] for run in runs), solvers)
-        site.share(
+        site = Site(
+            folder,
+            instances={run["instance"] for run in runs},
+            solvers={run[field] for run in runs for field in ("solver", "label")},
             manifest=results.manifest,
             shift=shift,
             accuracies=ACCURACIES,
@@ -47,7 +49,7 @@ def build_report(results_dir: Place, reports_dir: Place, shift: float = 1.0, asv
         )
         write_instances(site, runs, results)
         for family in families:
-            instances = sorted({run["instance"] for run in family.runs})
+            instances = sorted(grouped(family.runs, "instance"), key=natural)
             site.page(family_page(family.name)).write("family.html", family=family, instances=instances)
         site.page("leaderboard.html").write(
             "leaderboard.html", overall=overall, refusals=leaderboard.refusal_sheet(refusals)

@@ -1,7 +1,7 @@
 """Lines, polygons and text, written as SVG and as PDF.
 
-Matplotlib needs a third of a second for a figure with logarithmic axes, and a report has a chart for each of hundreds of
-instances. These take about a millisecond. Units are pixels, with y pointing down.
+Matplotlib needs a third of a second for a figure with logarithmic axes, and a report has a chart for each of hundreds
+of instances. These take a few milliseconds. Units are pixels, with y pointing down.
 """
 
 import re

@@ -15,6 +15,7 @@ from sdpbench.report.markers import Point
 from sdpbench.report.sheet import Link, Sheet
 from sdpbench.report.site import Site, family_page, instance_page
 from sdpbench.results.entries import NOT_ATTEMPTED
+from sdpbench.results.order import natural
 from sdpbench.results.repeats import Run, grouped, time_limit, usual_verdict, verified_timing
 from sdpbench.results.row import Verdict
 from sdpbench.results.tables import Results
@@ -24,7 +25,11 @@ DIMACS = {f"error {k}": f"dimacs_{k}" for k in range(1, 7)}
 FORMATS = {
     **dict.fromkeys(("error", *DIMACS), ".1e"),
     **dict.fromkeys(("objective", "lower bound", "upper bound", "cut"), ".9g"),
-    **{"tol": ".0e", "at tol": ".0e", "seconds": ".3g", "spread (s)": ".2g", "peak memory (MB)": ".0f"},
+    "tol": ".0e",
+    "at tol": ".0e",
+    "seconds": ".3g",
+    "spread (s)": ".2g",
+    "peak memory (MB)": ".0f",
 }
 SMALLEST_ERROR, LARGEST_ERROR = 1e-12, 1e4
 """The chart puts what lies beyond them on its edge."""
@@ -34,7 +39,7 @@ LOG_BYTES = 6000
 
 def write_instances(site: Site, runs: Sequence[Run], results: Results) -> None:
     traces, listed = error_traces(results.traces), []
-    for name, group in sorted(grouped(runs, "instance").items()):
+    for name, group in sorted(grouped(runs, "instance").items(), key=lambda item: natural(item[0])):
         repeats = sorted(grouped(group, "label", "tol", "threads", "time_limit").values(), key=_order)
         typical = [_typical(each) for each in repeats]
         facts = _facts(name, typical)

@@ -8,6 +8,7 @@ import pandas as pd
 from sdpbench.report.sheet import Sheet
 from sdpbench.report.standings import Board
 from sdpbench.results.entries import ACCURACIES, NOT_ATTEMPTED, SUCCESS_CLAIMS, entries_at, is_refused
+from sdpbench.results.order import natural
 from sdpbench.results.ranking import common_contest, find_contests
 from sdpbench.results.repeats import Run, grouped
 from sdpbench.results.row import Verdict
@@ -48,7 +49,7 @@ def rank_families(runs: Sequence[Run], shift: float) -> list[Family]:
     attempted = grouped((run for run in runs if run["verdict"] not in NOT_ATTEMPTED), "family")
     return [
         Family(name, group, {a: list(map(Board, find_contests(entries_at(group, a), shift))) for a in ACCURACIES})
-        for name, group in sorted(attempted.items(), key=lambda item: (item[0].lower(), item[0]))
+        for name, group in sorted(attempted.items(), key=lambda item: natural(item[0]))
     ]
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cache
 from importlib.resources import files
 from typing import Any
 
@@ -16,11 +17,14 @@ from sdpbench.report.sheet import Link, Sheet
 from sdpbench.results.row import VERIFIED, Verdict
 from sdpbench.studies.model import Figure
 
-TONES = {
+TONES: dict[str, str] = {
     **dict.fromkeys(Verdict, "bad"),
     **dict.fromkeys(VERIFIED, "good"),
     **dict.fromkeys((Verdict.TIME_LIMIT, Verdict.MEMORY_LIMIT), "warn"),
     **dict.fromkeys((Verdict.NOT_APPLICABLE, Verdict.UNAVAILABLE), "mute"),
+    "agrees": "good",
+    "contradicted": "bad",
+    "unchecked": "mute",
 }
 LONG_TEXT = 32
 """Cells with more characters than this may wrap."""
@@ -38,34 +42,36 @@ def study_page(name: str) -> str:
     return f"studies/{slug(name)}.html"
 
 
-class Site:
-    """In any table, the name of one of `instances` becomes a link, and that of one of `solvers` gets its marker."""
+@cache
+def templates() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("sdpbench.report"),
+        autoescape=True,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        auto_reload=False,
+    )
+    filters = (printing.show, printing.power, printing.duration, printing.factor, chip, badge, slug)
+    environment.filters |= {each.__name__: each for each in (*filters, instance_page, family_page, study_page)}
+    environment.filters["of"] = printing.count
+    return environment
 
-    def __init__(self, folder: Folder, instances: Iterable[str], solvers: Iterable[str]) -> None:
-        self.folder = folder
+
+class Site:
+    """In any table, the name of one of `instances` becomes a link, and that of one of `solvers` gets its marker.
+
+    Every page's template is given `shared`.
+    """
+
+    def __init__(self, folder: Folder, instances: Iterable[str], solvers: Iterable[str], **shared: Any) -> None:
+        self.folder, self.shared = folder, shared
         self.instances = {name: instance_page(name) for name in instances}
         self.solvers = set(solvers)
-        self.templates = Environment(
-            loader=PackageLoader("sdpbench.report"),
-            autoescape=True,
-            trim_blocks=True,
-            lstrip_blocks=True,
-            auto_reload=False,
-        )
-        self.templates.filters.update(
-            show=printing.show, power=printing.power, duration=printing.duration, of=printing.count, chip=chip
-        )
-        self.templates.filters.update(factor=printing.factor, badge=badge, slug=slug)
-        self.templates.filters.update(instance_page=instance_page, family_page=family_page, study_page=study_page)
         for name in ("report.css", "report.js"):
             folder.write(f"static/{name}", files("sdpbench.report").joinpath("static", name).read_bytes())
 
-    def share(self, **values: Any) -> None:
-        """Give values to every template."""
-        self.templates.globals.update(values)
-
     def is_solver(self, text: str) -> bool:
-        return text.rpartition("[threads=")[0] in self.solvers or text in self.solvers
+        return text in self.solvers or text.rpartition("[threads=")[0] in self.solvers
 
     def page(self, name: str) -> "Page":
         return Page(self, name)
@@ -87,7 +93,9 @@ class Page:
         return "../" * self.name.count("/")
 
     def write(self, template: str, /, **values: Any) -> None:
-        self.site.folder.write(self.name, self.site.templates.get_template(template).render(page=self, **values))
+        self.site.folder.write(
+            self.name, templates().get_template(template).render(self.site.shared | values, page=self)
+        )
 
     def table(self, key: str, sheet: Sheet, caption: str = "") -> Markup:
         numeric = sheet.numeric()
@@ -109,7 +117,7 @@ class Page:
 
     def part(self, macro: str, *arguments: Any) -> Markup:
         """Render a macro of parts.html."""
-        return Markup(getattr(self.site.templates.get_template("parts.html").module, macro)(*arguments))
+        return Markup(getattr(templates().get_template("parts.html").module, macro)(*arguments))
 
     def _picture(self, key: str, svg: bytes, pdf: bytes, size: tuple[float, float], caption: str) -> Markup:
         """Show a drawn figure; `size` is in pixels."""

@@ -14,7 +14,9 @@ from markupsafe import Markup
 
 from sdpbench.report.leaderboard import contests_by_tolerance
 from sdpbench.report.sheet import Sheet
-from sdpbench.report.site import Site, study_page
+from sdpbench.report.site import Site, study_page, templates
+from sdpbench.report.standings import Board
+from sdpbench.results.order import natural
 from sdpbench.results.repeats import records
 from sdpbench.results.tables import Results
 from sdpbench.studies.model import Analysis, StudyData
@@ -143,15 +145,18 @@ def _write(site: Site, study: Study, template: str, shift: float) -> None:
             else page.part("absent", caption)
         )
 
+    def rankings(part: str) -> dict[float, list[Board]]:
+        return contests_by_tolerance(records(study.runs[study.runs["part"] == part]), shift)
+
     page.write(
-        site.templates.select_template([template, "study.html"]).name or template,
+        templates().select_template([template, "study.html"]).name or template,
         study=study,
         values=analysis.values,
         tables=analysis.tables,
         figures=analysis.figures,
         table=table,
         figure=figure,
-        rankings=lambda: contests_by_tolerance(records(study.runs.drop_duplicates("run_id")), shift),
+        rankings=rankings,
         ledger=ledger_sheet(study.claims),
         misprints=misprint_sheet([study]),
         runs=_run_sheet(study.runs),
@@ -161,6 +166,6 @@ def _write(site: Site, study: Study, template: str, shift: float) -> None:
 def _run_sheet(runs: pd.DataFrame) -> Sheet:
     columns = {"part": "grid", "label": "solver", "solve_seconds": "seconds"}
     frame = runs[["part", "instance", "label", "tol", "verdict", "error", "iterations", "solve_seconds"]]
-    rows = list(frame.sort_values(["part", "instance", "label"]).itertuples(index=False, name=None))
+    rows = sorted(frame.itertuples(index=False, name=None), key=lambda row: [natural(str(name)) for name in row[:3]])
     formats = {"tol": ".0e", "error": ".1e", "seconds": ".3g"}
     return Sheet([columns.get(name, name) for name in frame.columns], rows, formats)

@@ -7,6 +7,7 @@ import pandas as pd
 from matplotlib.figure import Figure as Canvas
 
 from sdpbench.results.entries import NOT_ATTEMPTED
+from sdpbench.results.order import natural
 from sdpbench.results.repeats import Run, grouped, records, usual_verdict, verified_timing
 from sdpbench.results.row import Verdict
 from sdpbench.studies.model import Analysis, Figure, Table
@@ -28,10 +29,14 @@ def compare_times(frame: pd.DataFrame) -> Analysis:
     return Analysis({key: table for key, table in tables.items() if not table.frame.empty}, figures)
 
 
+def _by_instance(runs: Sequence[Run]) -> dict[tuple[str, float], list[Run]]:
+    return grouped(sorted(runs, key=lambda run: (natural(run["instance"]), -run["tol"])), "instance", "tol")
+
+
 def _times(runs: Sequence[Run]) -> Table:
     labels = sorted(grouped(runs, "label"))
     rows = []
-    for (instance, tol), group in sorted(grouped(runs, "instance", "tol").items()):
+    for (instance, tol), group in _by_instance(runs).items():
         repeats = grouped(group, "label")
         rows.append([instance, tol, *(_outcome(repeats[label]) if label in repeats else None for label in labels)])
     frame = pd.DataFrame(rows, columns=["instance", "tol", *labels], dtype=object)
@@ -59,7 +64,7 @@ def _skipped(runs: Sequence[Run]) -> Table:
 
 def _draw_times(runs: Sequence[Run], canvas: Canvas) -> None:
     """Draw a row for each instance and tolerance, with a marker for each solver."""
-    places = {key: place for place, key in enumerate(sorted(grouped(runs, "instance", "tol")))}
+    places = {key: place for place, key in enumerate(_by_instance(runs))}
     points = pd.DataFrame(
         repeats[0]
         | {"place": places[instance, tol], "verdict": usual_verdict(repeats), "median": verified_timing(repeats).median}

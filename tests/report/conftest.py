@@ -45,7 +45,7 @@ def make_run(solver, instance, seconds, verdict="solved", **fields):
     return Row(solver=solver, instance=instance, solve_seconds=seconds, verdict=verdict, **defaults | fields)
 
 
-def make_results(folder, rows, traces=None, study="own", part="own"):
+def make_results(folder, rows, traces=None, study="unlisted", part="own"):
     members = [(row.run_id, study, part) for row in rows]
     write_results(folder, rows, traces or {}, members, {"scale": "quick", "studies": [study], "cores": 2})
     return folder
@@ -116,7 +116,7 @@ def full_report(tmp_path_factory):
         odd = {"family": ODD_NAMES[0], "reason": solver, "warnings": [solver], "solver_version": solver}
         rows.append(make_run(solver, instance, 0.01 * (1 + number), origin="user", **odd))
     rows.append(make_run("csdp", "broken.dat-s", None, "invalid_input", family="broken", reason="line 4: cut off"))
-    make_results(folder / "results", rows, traces)
+    make_results(folder / "results", rows, traces, study="own")
     (folder / "results" / "logs").mkdir()
     (folder / "results" / "logs" / f"{rows[0].run_id}.log").write_text(f"iteration 1\n{ODD_NAMES[0]}\n")
     return build_report(folder / "results", folder / "reports").parent
