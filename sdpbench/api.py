@@ -9,8 +9,9 @@ from sdpbench.catalog import Catalog
 from sdpbench.errors import InputError, Unavailable
 from sdpbench.problems import Problem, recognise
 from sdpbench.runner.attempt import Attempt, call_solver, load_solver
+from sdpbench.runner.limits import ATTEMPTS
 from sdpbench.runner.provenance import solver_version
-from sdpbench.runner.pursuit import ATTEMPTS, REFERENCE_SOLVER, Result, pursue
+from sdpbench.runner.pursuit import REFERENCE_SOLVER, Result, pursue
 from sdpbench.settings import Settings
 from sdpbench.sources import Source
 

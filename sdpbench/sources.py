@@ -103,7 +103,9 @@ class Source:
         if isinstance(arguments.get("seed"), int) and arguments["seed"] < 0:
             raise InputError("the seed must not be negative", self.name)
         order = list(inspect.signature(generate).parameters)
-        return dict(sorted(arguments.items(), key=lambda item: order.index(item[0]) if item[0] in order else len(order)))
+        return dict(
+            sorted(arguments.items(), key=lambda item: order.index(item[0]) if item[0] in order else len(order))
+        )
 
     def defaults(self) -> dict[str, Any]:
         parameters = inspect.signature(self._generator()).parameters

@@ -2,11 +2,13 @@
 
 from sdpbench.problems.base import Convention, Hints, Problem, Shape
 from sdpbench.problems.cone import Batch, Cone
+from sdpbench.problems.eigenvalue import MaxEigenvalue, SpectralRadius
 from sdpbench.problems.general import SDP, Entries
 from sdpbench.problems.maxcut import MaxCut
 from sdpbench.problems.packing import Packing
 from sdpbench.problems.recognise import recognise
 
 __all__ = [
-    "SDP", "Batch", "Cone", "Convention", "Entries", "Hints", "MaxCut", "Packing", "Problem", "Shape", "recognise",
+    "SDP", "Batch", "Cone", "Convention", "Entries", "Hints", "MaxCut", "MaxEigenvalue", "Packing", "Problem", "Shape",
+    "SpectralRadius", "recognise",
 ]  # fmt: skip

@@ -1,6 +1,7 @@
 """The tidy tables of a results folder. docs/results-format.md describes them."""
 
 import csv
+import gzip
 import json
 import os
 from collections.abc import Iterable, Mapping, Sequence
@@ -99,11 +100,13 @@ def _write(path: Path, columns: Mapping[str, type], records: Iterable[Sequence[A
 
 
 def _read(path: Path, columns: Mapping[str, type]) -> pd.DataFrame:
+    if not path.is_file() and path.with_suffix(".csv.gz").is_file():
+        path = path.with_suffix(".csv.gz")
     if not path.is_file():
         raise InputError("no such file; a results folder is written by `snakemake`", path)
     try:
         frame = pd.read_csv(path, dtype=str, keep_default_na=False, na_values=[""], encoding="utf-8-sig")
-    except ValueError as error:
+    except (ValueError, EOFError, gzip.BadGzipFile) as error:
         raise InputError(f"not a table of results: {error}".strip(), path) from None
     for name, kind in columns.items():
         if name not in frame:

@@ -9,12 +9,12 @@ from typing import Any
 from sdpbench.problems import MaxCut, Problem
 from sdpbench.results.row import Verdict
 from sdpbench.runner.attempt import Attempt
+from sdpbench.runner.limits import ATTEMPTS
 from sdpbench.solution import Claim, Solution
 from sdpbench.verify import Assessment, verify
 from sdpbench.verify.answer import Malformed, well_formed
 from sdpbench.verify.rays import RAY_TOLERANCE
 
-ATTEMPTS = 4
 REFERENCE_SOLVER = "auto"
 """It supplies the other side of a one-sided answer, at a tolerance `REFERENCE_MARGIN` times the run's."""
 REFERENCE_MARGIN = 0.01

@@ -25,19 +25,13 @@ from sdpbench.errors import InputError, NotApplicable, Unavailable
 from sdpbench.problems import Problem
 from sdpbench.results.row import Verdict
 from sdpbench.runner.attempt import Attempt, call_solver, load_solver
+from sdpbench.runner.limits import UNTIMED_SECONDS, hard_limit
 from sdpbench.runner.processes import describe_exit, megabytes, signal_when_orphaned
 from sdpbench.runner.provenance import solver_version
 from sdpbench.settings import Settings
 
 POLL_SECONDS = 0.02
 CENSUS_SECONDS = 0.25
-UNTIMED_SECONDS = 180.0
-"""What importing, compiling and converting may take, and again reading the answer, unless the time limit is longer."""
-
-
-def hard_limit(time_limit: float) -> float:
-    """When a solver is killed. Until then one that watches the clock can still hand in its best point."""
-    return 1.05 * time_limit + 1.0
 
 
 def run_sandboxed(

@@ -22,15 +22,13 @@ from sdpbench.problems import Problem
 from sdpbench.results.row import Row, Verdict
 from sdpbench.results.store import write_record
 from sdpbench.runner.attempt import Attempt
+from sdpbench.runner.limits import LOAD_SECONDS, REFERENCE_SECONDS
 from sdpbench.runner.processes import adopt_orphans, megabytes, signal_when_orphaned
 from sdpbench.runner.provenance import blas_name
 from sdpbench.runner.pursuit import REFERENCE_SOLVER, Result, pursue
 from sdpbench.runner.request import Request
 from sdpbench.runner.sandbox import run_sandboxed
 from sdpbench.settings import Settings
-
-LOAD_SECONDS = 1800
-REFERENCE_SECONDS = 120.0
 
 
 def work(request: Request, row: Row, scratch: Path) -> list[dict[str, float]]:

@@ -1,0 +1,58 @@
+# Each target sets up .venv and then runs one command. CORES and ARGS go to Snakemake: make ARGS="--dry-run".
+PYTHON ?= python3
+CORES ?= all
+ARGS ?=
+
+export PATH := $(CURDIR)/.venv/bin:$(PATH)
+READY := .venv/.ready
+SNAKEMAKE := .venv/bin/snakemake --cores $(CORES)
+
+.PHONY: quick paper library speed test lint published publish lock venv
+
+quick: $(READY)
+	$(SNAKEMAKE) $(ARGS)
+	@echo "Open $(CURDIR)/reports/index.html"
+
+paper: $(READY)
+	$(SNAKEMAKE) --config scale=paper $(ARGS)
+
+library: $(READY)
+	.venv/bin/sdpbench fetch sdplib
+	$(SNAKEMAKE) --config scale=paper studies=library $(ARGS)
+
+speed: $(READY)
+	$(SNAKEMAKE) --config scale=paper studies=speed exclusive=true results=results/speed reports=reports/speed $(ARGS)
+
+test: $(READY)
+	.venv/bin/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal $(ARGS)
+
+lint: $(READY)
+	.venv/bin/ruff check .
+	.venv/bin/ruff format --check .
+	.venv/bin/mypy sdpbench solvers generators
+
+# The report of the published run, from its tables alone.
+published: $(READY)
+	.venv/bin/sdpbench report results/published reports/published
+
+# Make the tables now in results/ the published ones.
+publish: $(READY)
+	mkdir -p results/published
+	cp results/memberships.csv results/manifest.json results/published/
+	for table in runs traces; do gzip -9 -n < results/$$table.csv > results/published/$$table.csv.gz; done
+
+lock:
+	$(PYTHON) -m venv --clear .venv
+	.venv/bin/pip install --upgrade --editable ".[dev,slurm]"
+	head -n 1 requirements.lock > requirements.new
+	.venv/bin/pip freeze --all --exclude-editable --exclude pip >> requirements.new
+	mv requirements.new requirements.lock
+
+venv: $(READY)
+
+$(READY): requirements.lock pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "sdpbench needs Python 3.11 or later: make PYTHON=python3.12")'
+	test -x .venv/bin/pip || $(PYTHON) -m venv .venv
+	.venv/bin/pip install --quiet --requirement requirements.lock
+	.venv/bin/pip install --quiet --no-deps --no-build-isolation --editable .
+	touch $@

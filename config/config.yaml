@@ -1,0 +1,25 @@
+# The defaults. Override a key here, in a file given with --configfile, or with `--config key=value`.
+# docs/configuration.md describes each one.
+
+scale: quick            # quick, or paper for the papers' full sizes
+studies: [baes-buergisser, vandenberghe-boyd, applications, wiegele, nesterov, renegar, library]
+only_solvers: null      # a list leaves all other solvers out of the studies
+
+# A comparison of your own: every solver on every instance, at every tolerance.
+instances: []
+solvers: [auto, csdp, scs]
+tol: [1.0e-6]
+own_solvers: {}
+own_generators: {}
+
+# A limit set here applies to every run. With null, each study keeps its own.
+time_limit: null        # seconds for one attempt; 60 where nothing else says
+memory_limit: null      # MB; 8000 where nothing else says
+threads: null           # BLAS threads for one solve; 1 where nothing else says
+repeats: null           # timings of each run; 1 where nothing else says
+exclusive: false        # true runs one solve at a time, whatever --cores says
+
+data: null              # the folder of public instances; null means $SDPBENCH_DATA, or else data/
+results: results
+reports: reports
+shift: 1.0              # seconds, for the shifted geometric mean

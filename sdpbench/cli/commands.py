@@ -1,0 +1,99 @@
+"""The commands that run no solver. Each imports what it needs, so that `solve` starts quickly."""
+
+import inspect
+import math
+import shlex
+from argparse import Namespace
+from pathlib import Path
+
+from sdpbench.arguments import as_text
+from sdpbench.cli.project import read_project
+from sdpbench.errors import InputError
+from sdpbench.plugins import import_plugin
+from sdpbench.runner.provenance import solver_version
+from sdpbench.sources import Source, data_folder
+
+STARTER = Path(__file__).parents[1] / "workflow" / "starter"
+
+
+def convert(options: Namespace) -> int:
+    """Write a problem as a sparse SDPA file."""
+    from sdpbench.formats import write_sdpa
+
+    source = Source.parse(options.source, *read_project(options.config))
+    if source.path and options.output.exists() and options.output.samefile(source.path):
+        raise InputError("the output would overwrite the source", options.output)
+    problem = source.load().general()
+    write_sdpa(problem, options.output)
+    (m, n, blocks), convention = problem.shape, problem.convention
+    print(f"Wrote {options.output}: m = {m}, n = {n}, blocks = {blocks}")
+    if (convention.sign, convention.offset) != (1, 0):
+        print(f"The source's objective is {convention.sign:g} * (this file's) + {convention.offset:.17g}")
+    return 0
+
+
+def list_names(options: Namespace) -> int:
+    """List the solvers, the problem families and the studies."""
+    from sdpbench.workflow.studies import load_study, study_names
+
+    catalog, _ = read_project(options.config)
+    print("Solvers")
+    for name, entry in catalog.solvers().items():
+        missing = "" if solver_version(entry) else f" [unavailable: {entry.install}]"
+        print(f"  {name:<22}{entry.summary}{missing}")
+    print(f"  {'cvxpy:NAME':<22}any solver that CVXPY drives, such as cvxpy:MOSEK")
+    print("\nProblem families")
+    for name, module in catalog.families().items():
+        generator = import_plugin(module)
+        parameters = inspect.signature(generator.generate).parameters.values()
+        arguments = ",".join(
+            f"{p.name}={'...' if p.default in (p.empty, None) else as_text(p.default)}" for p in parameters
+        )
+        print(f"  {name}:{arguments}\n      {(generator.__doc__ or '').strip().partition(chr(10))[0]}")
+    print("\nStudies")
+    for name in study_names():
+        print(f"  {name:<22}{load_study(name)['title']}")
+    return 0
+
+
+def init(options: Namespace) -> int:
+    """Start a project of your own: a Snakefile and a short config."""
+    sources = [path for path in sorted(STARTER.rglob("*")) if path.is_file()]
+    targets = [options.folder / path.relative_to(STARTER) for path in sources]
+    if taken := next((target for target in targets if target.exists()), None):
+        raise InputError("already exists, so nothing was written", taken)
+    for source, target in zip(sources, targets, strict=True):
+        target.parent.mkdir(parents=True, exist_ok=True)
+        target.write_bytes(source.read_bytes())
+    print(f"Edit {options.folder / 'config.yaml'}, then run:")
+    print(f"  cd {shlex.quote(str(options.folder))} && snakemake --cores all")
+    return 0
+
+
+def fetch(options: Namespace) -> int:
+    """Download public sets of instances."""
+    from sdpbench.fetch import fetch
+
+    for name in options.sets:
+        fetch(name, data_folder(options.data), mirror=options.mirror)
+    return 0
+
+
+def compare(options: Namespace) -> int:
+    """Set two results folders side by side; exit with 1 on a regression."""
+    from sdpbench.results.compare import compare
+
+    comparison = compare(options.old, options.new)
+    print(comparison.text())
+    return int(comparison.regressed)
+
+
+def report(options: Namespace) -> int:
+    """Build the HTML report from a results folder, without solving anything."""
+    from sdpbench.report import build_report
+
+    if not 0 <= options.shift < math.inf:
+        raise InputError("--shift must be zero or more")
+    build_report(options.results, options.reports, shift=options.shift, asv_dir=Path(".asv/html"))
+    print(f"The report is at {(options.reports / 'index.html').resolve()}")
+    return 0

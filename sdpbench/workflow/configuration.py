@@ -1,0 +1,133 @@
+"""The configuration: defaults, the user's files and `--config`, checked against the schema."""
+
+import math
+import shutil
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from jsonschema import Draft202012Validator, ValidationError
+from jsonschema.exceptions import best_match
+
+from sdpbench.arguments import guess
+from sdpbench.catalog import SOLVERS, Catalog, SolverEntry, python_file
+from sdpbench.errors import InputError, unknown
+from sdpbench.workflow.studies import CONFIG_FOLDER
+from sdpbench.workflow.yaml_file import Keys, YamlFile
+
+_NAME_LISTS = ("studies", "only_solvers", "solvers", "tol")
+_NUMBERS = ("time_limit", "memory_limit", "threads", "repeats", "shift", "exclusive")
+_TYPES = {"array": "a list", "object": "a mapping", "string": "text", "integer": "a whole number"}
+_TYPES |= {"number": "a number", "boolean": "true or false", "null": "null"}
+
+
+@dataclass(frozen=True)
+class Configuration:
+    values: dict[str, Any]
+    origins: dict[str, YamlFile | None]
+    """The file that set each key, or None for the command line."""
+
+    def __getitem__(self, key: str) -> Any:
+        return self.values[key]
+
+    def error(self, cause: str, keys: Keys) -> InputError:
+        origin = self.origins.get(str(keys[0]))
+        return InputError(cause, origin.path, origin.line(keys)) if origin else InputError(cause, "--config")
+
+    @contextmanager
+    def blame(self, *keys: str | int) -> Iterator[None]:
+        """Give an InputError raised inside the file and line of these keys."""
+        try:
+            yield
+        except InputError as error:
+            raise self.error(str(error), keys) from None
+
+    def catalog(self) -> Catalog:
+        solvers, generators = {}, {}
+        for name, declared in self["own_solvers"].items():
+            with self.blame("own_solvers", name):
+                solvers[name] = _own_solver(name, declared)
+        for name, file in self["own_generators"].items():
+            with self.blame("own_generators", name):
+                generators[name] = python_file(file)
+        return Catalog(solvers, generators)
+
+
+def read_configuration(files: Sequence[str | Path] = (), overrides: Mapping[str, Any] | None = None) -> Configuration:
+    """Lay `files` over the defaults in turn, and `overrides` over those."""
+    values: dict[str, Any] = {}
+    origins: dict[str, YamlFile | None] = {}
+    for path in (CONFIG_FOLDER / "config.yaml", *files):
+        file = YamlFile.read(Path(path))
+        values |= file.values
+        origins |= dict.fromkeys(map(str, file.values), file)
+    values |= overrides or {}
+    origins |= dict.fromkeys(overrides or {})
+    configuration = Configuration({key: _tidy(key, value) for key, value in values.items()}, origins)
+    validator = Draft202012Validator(YamlFile.read(CONFIG_FOLDER / "schema.yaml").values)
+    errors = list(validator.iter_errors(configuration.values))
+    if error := next((e for e in errors if e.validator == "additionalProperties"), None) or best_match(errors):
+        raise configuration.error(*_explain(error))
+    return configuration
+
+
+def _tidy(key: str, value: Any) -> Any:
+    """Accept the short forms that a command line invites: one item for a list, and `a,b` for two."""
+    if isinstance(value, str) and value.lower() in ("null", "none"):
+        value = None
+    if key in ("own_solvers", "own_generators"):
+        return {} if value is None else value
+    if key in _NUMBERS:
+        return _number(value)
+    if key not in (*_NAME_LISTS, "instances") or (key == "only_solvers" and value is None):
+        return value
+    if isinstance(value, str) and key in _NAME_LISTS:
+        value = [item.strip() for item in value.split(",") if item.strip()]
+    items = [] if value is None else value if isinstance(value, list) else [value]
+    return [_number(item) for item in items] if key == "tol" else items
+
+
+def _number(value: Any) -> Any:
+    """NaN passes every bound of a schema, so it goes on as text."""
+    return str(value) if isinstance(value, float) and math.isnan(value) else guess(value)
+
+
+def _explain(error: ValidationError) -> tuple[str, Keys]:
+    keys: list[str | int] = list(error.absolute_path)
+    schema: Any = error.schema
+    if error.validator == "additionalProperties":
+        key = next(str(key) for key in error.instance if key not in schema["properties"])  # type: ignore[attr-defined]
+        return unknown("key", key, schema["properties"]), [*keys, key]
+    name = next(key for key in reversed(keys) if isinstance(key, str))
+    if error.validator == "enum":
+        return unknown(name, str(error.instance), schema["enum"]), keys
+    if error.validator == "type":
+        kinds = [schema["type"]] if isinstance(schema["type"], str) else schema["type"]
+        return f"{name}: expected {' or '.join(_TYPES[kind] for kind in kinds)}, not {error.instance!r}", keys
+    return f"{name}: {error.message}", keys
+
+
+def _own_solver(name: str, declared: Mapping[str, Any]) -> SolverEntry:
+    if name in SOLVERS or name == "all":
+        raise InputError(f"the name {name!r} is taken; choose another")
+    if ("file" in declared) == ("command" in declared):
+        raise InputError(f"{name!r} needs either `file` or `command`")
+    if "file" in declared:
+        return SolverEntry(name, python_file(declared["file"]), declared["file"], "user")
+    # The program runs in a scratch folder, so a word that names a file here must become an absolute path.
+    words = [str(word).replace("{here}", str(Path.cwd())) for word in declared["command"]]
+    command = [str(Path(word).absolute()) if _is_file(word) else word for word in words]
+    options = {"command": command, "input": declared.get("input", "sdpa")}
+    files = tuple(word for word in [shutil.which(command[0]) or "", *command[1:]] if _is_file(word))
+    install = f"put {command[0]} on the PATH and make it executable"
+    module = "sdpbench.solvers.executable"
+    return SolverEntry(name, module, words[0], "user", None, command[0], install, options, files)
+
+
+def _is_file(word: str) -> bool:
+    try:
+        return Path(word).is_file()
+    except OSError:
+        return False

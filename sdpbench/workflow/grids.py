@@ -1,0 +1,88 @@
+"""Expand the entries of a grid into instances, and into solvers with their options."""
+
+import glob
+import itertools
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from sdpbench.arguments import as_text
+from sdpbench.catalog import Catalog, SolverEntry
+from sdpbench.errors import InputError
+from sdpbench.sources import MissingFile, Source, find_file
+
+_NOT_INSTANCES = (".md", ".rst", ".pdf", ".csv", ".yaml", ".yml", ".json", ".py", ".log", ".sol", ".html")
+
+
+def sweep(values: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
+    """Yield each combination of the values, of which any may be a list."""
+    lists = [value if isinstance(value, list) else [value] for value in values.values()]
+    for combination in itertools.product(*lists):
+        yield dict(zip(values, combination, strict=True))
+
+
+def expand_solver(item: str | Mapping[str, Any], catalog: Catalog) -> list[tuple[SolverEntry, dict[str, Any]]]:
+    if item == "all":
+        return [(entry, {}) for entry in catalog.solvers().values()]
+    if isinstance(item, str):
+        return [(catalog.solver(item), {})]
+    return [(catalog.solver(item["name"]), options) for options in sweep(item.get("options", {}))]
+
+
+def expand_instance(item: str | Mapping[str, Any], catalog: Catalog, data: Path, required: bool) -> list[Source]:
+    """List an entry's instances. Where its files are absent, `otherwise` stands in; else it is an error if `required`."""
+    if isinstance(item, str):
+        is_glob = bool(set("*?[") & set(item.partition(":")[0])) and find_file(item, data) is None
+        is_folder = ":" not in item and item not in catalog.families() and _folder(item, data)
+        if not (is_glob or is_folder):
+            return [Source.parse(item, catalog, data).canonical()]
+        item = {"files": item}
+    try:
+        return _files(item["files"], data) if "family" not in item else _generated(item, catalog, data)
+    except MissingFile:
+        if "otherwise" in item:
+            return [Source.parse(item["otherwise"], catalog, data).canonical()]
+        if required:
+            raise
+        return []
+
+
+def _generated(item: Mapping[str, Any], catalog: Catalog, data: Path) -> list[Source]:
+    family = Source(item["family"], item["family"], str(data), module=catalog.family(item["family"]))
+    grid = sweep({key: value for key, value in item.items() if key not in ("family", "otherwise")})
+    return [replace(family, given={k: as_text(v) for k, v in point.items()}).canonical() for point in grid]
+
+
+def _folder(name: str, data: Path) -> Path | None:
+    return next((path for path in (Path(name).expanduser(), data / name) if path.is_dir()), None)
+
+
+def _files(pattern: str, data: Path) -> list[Source]:
+    if folder := _folder(pattern, data):
+        inside = (path for path in folder.rglob("*") if not any(p[0] == "." for p in path.relative_to(folder).parts))
+        paths = [path for path in inside if _may_be_instance(path)]
+    else:
+        expanded = str(Path(pattern).expanduser())
+        matches = (
+            [base / name for name in glob.glob(expanded, root_dir=base, recursive=True)] for base in (Path(), data)
+        )
+        paths = next(filter(None, matches), [])
+    sources = [Source.from_file(path.absolute(), data) for path in sorted(paths) if path.is_file()]
+    if not sources:
+        raise MissingFile("no file matches", pattern)
+    return sources
+
+
+def _may_be_instance(path: Path) -> bool:
+    return path.suffix.lower() not in _NOT_INSTANCES and not path.name.upper().startswith(("README", "LICEN"))
+
+
+def check_options(entry: SolverEntry, options: Mapping[str, Any]) -> None:
+    """Refuse a misspelt or invalid option before anything runs. This imports the solver, so only a bundled one."""
+    if options and entry.origin == "bundled":
+        from sdpbench.runner.attempt import load_solver
+
+        load_solver(entry, options)
+    elif set(options) & set(entry.options):
+        raise InputError(f"{entry.name} fixes the option {min(set(options) & set(entry.options))!r} itself")

@@ -1,0 +1,58 @@
+"""The jobs that the rules start: `python -m sdpbench.workflow.jobs solve|collect RESULTS ...`."""
+
+import json
+import os
+import signal
+import sys
+import time
+from pathlib import Path
+
+from sdpbench.errors import InputError
+from sdpbench.files import atomic_write
+from sdpbench.results.layout import Layout
+from sdpbench.results.store import read_record, write_record
+from sdpbench.runner import isolated
+from sdpbench.runner.processes import signal_when_orphaned
+from sdpbench.runner.request import Request
+
+_OUTSIDE_SIGNALS = ("signal SIGKILL", "signal SIGTERM", "signal SIGINT", "signal SIGHUP")
+
+
+def solve(layout: Layout, run_id: str) -> None:
+    row, trace, log = isolated.run(Request.from_json(layout.request(run_id).read_text()))
+    if row.exit in _OUTSIDE_SIGNALS:
+        time.sleep(1)  # if the whole pipeline is being killed, our turn comes before this is kept as a crash
+    with atomic_write(layout.log(run_id)) as stream:
+        stream.write(log)
+    write_record(layout.row(run_id), row, trace)
+    took = "" if row.solve_seconds is None else f" after {row.solve_seconds:.3g} s"
+    print(f"{row.verdict}{took}: {row.label} on {row.instance}" + (f" ({row.reason})" if row.reason else ""))
+
+
+def collect(layout: Layout) -> None:
+    from sdpbench.results.tables import write_results
+
+    plan = json.loads(layout.plan.read_bytes())
+    records = {run_id: read_record(layout.row(run_id)) for run_id in dict.fromkeys(m[0] for m in plan["memberships"])}
+    rows, traces = [row for row, _ in records.values()], {run_id: trace for run_id, (_, trace) in records.items()}
+    write_results(layout.folder, rows, traces, plan["memberships"], plan["manifest"])
+
+
+def main(job: str, results: str, *arguments: str) -> int:
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))
+    signal_when_orphaned(os.getppid(), signal.SIGTERM)
+    try:
+        if job == "solve":
+            solve(Layout(Path(results)), *arguments)
+        else:
+            collect(Layout(Path(results)))
+    except (InputError, OSError) as error:
+        print(f"sdpbench: {error}. Finished rows are kept; put this right and run the same command.", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 130
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(*sys.argv[1:]))

@@ -1,0 +1,144 @@
+"""What the Snakemake rules need to know, so that they hold no logic themselves."""
+
+import errno
+import fcntl
+import json
+import math
+import os
+import shutil
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import IO, Any
+
+from sdpbench.errors import InputError
+from sdpbench.files import atomic_write
+from sdpbench.results.layout import Layout
+from sdpbench.results.store import read_record
+from sdpbench.runner.limits import ATTEMPTS, hard_limit
+from sdpbench.runner.request import Request
+from sdpbench.workflow.configuration import read_configuration
+from sdpbench.workflow.plan import make_plan
+from sdpbench.workflow.studies import CONFIG_FOLDER
+from sdpbench.workflow.yaml_file import YamlFile
+
+RULES = Path(__file__).with_name("rules.smk")
+SHORT_SECONDS = 60
+"""On a cluster, runs whose time limit is at most this share a job."""
+ASV_PAGES = Path(".asv/html")
+
+
+class Pipeline:
+    """Built by the Snakefile from the project's config file and Snakemake's `workflow`."""
+
+    def __init__(self, file: str, workflow: Any) -> None:
+        self.workflow, self.python = workflow, sys.executable
+        self._lock: IO[str] | None = None
+        with _plain_errors():
+            extra = [Path(path) for path in workflow.config_settings.configfiles]
+            in_files = {key: value for path in extra for key, value in YamlFile.read(path).values.items()}
+            given = workflow.config_settings.config or {}
+            overrides = {key: value for key, value in workflow.config.items() if key in given or key not in in_files}
+            own = Path(file) if Path(file).exists() else Path(workflow.basedir) / file
+            self.configuration = read_configuration([own, *extra], overrides)
+            self.plan = make_plan(self.configuration)
+        self.layout = Layout(self.plan.results)
+        self.index = str(Path(self.configuration["reports"]) / "index.html")
+        self.rows = [str(self.layout.row(run_id)) for run_id in self.plan.requests]
+        # Snakemake makes a missing file again only if it is a target itself.
+        self.targets = [self.index, *self.layout.tables, *self.rows]
+        if workflow.is_main_process:
+            self._set_damaged_rows_aside()
+
+    def request(self, wildcards: Any) -> Request:
+        return self.plan.requests[wildcards.run]
+
+    def describe(self, wildcards: Any) -> str:
+        request = self.request(wildcards)
+        return f"{request.label} on {request.source.name} to {request.tol:g}"
+
+    def cores(self, wildcards: Any) -> int:
+        """An exclusive run on this machine takes every core, so that nothing runs beside it."""
+        alone = self.configuration["exclusive"] and not self._on_cluster()
+        return int(self.workflow.cores if alone else self.request(wildcards).threads)
+
+    def memory(self, wildcards: Any) -> int:
+        """The solver's limit, and room for the process that verifies."""
+        return math.ceil(self.request(wildcards).memory_limit_mb) + 1000
+
+    def minutes(self, wildcards: Any) -> int:
+        return math.ceil(ATTEMPTS * hard_limit(self.request(wildcards).time_limit) / 60) + 5
+
+    def slurm_flags(self) -> dict[str, str]:
+        return {"slurm_extra": "--exclusive"} if self.configuration["exclusive"] else {}
+
+    def group(self, wildcards: Any) -> str | None:
+        return "short" if self.request(wildcards).time_limit <= SHORT_SECONDS else None
+
+    def report_sources(self) -> list[str]:
+        """The files whose change calls for a new report, but for no new solve."""
+        package = Path(__file__).parents[1]
+        files = [
+            *(package / "report").rglob("*.*"),
+            *(package / "studies").glob("*.py"),
+            *CONFIG_FOLDER.rglob("*.yaml"),
+        ]
+        files += [*CONFIG_FOLDER.glob("*.csv"), *ASV_PAGES.glob("index.html")]
+        return [str(path) for path in files if path.suffix != ".pyc" and path.name != "config.yaml"]
+
+    def start(self) -> None:
+        """Claim the results folder, and write down what each job is to do."""
+        with _plain_errors():
+            self._claim()
+            for folder in (self.layout.row("").parent, self.layout.log("").parent, self.layout.folder):
+                for partial in folder.glob(".*.partial"):
+                    partial.unlink()
+            shutil.rmtree(self.layout.requests, ignore_errors=True)
+            self.layout.requests.mkdir(parents=True)
+            cores = (os.cpu_count() or 1) if self._on_cluster() else self.workflow.cores
+            for run_id, request in self.plan.requests.items():
+                beside = 1 if self.configuration["exclusive"] else max(1, cores // request.threads)
+                self.layout.request(run_id).write_text(replace(request, concurrent_jobs=beside).to_json())
+            manifest = {key: self.configuration[key] for key in ("scale", "exclusive")}
+            manifest |= {"studies": self.plan.studies, "cores": cores}
+            with atomic_write(self.layout.plan) as stream:
+                json.dump({"manifest": manifest, "memberships": list(self.plan.memberships)}, stream)
+
+    def finish(self) -> None:
+        shutil.rmtree(self.layout.requests, ignore_errors=True)
+        if Path(self.index).exists():
+            print(f"The report is at {Path(self.index).resolve()}")
+
+    def _on_cluster(self) -> bool:
+        return bool(self.workflow.non_local_exec or self.workflow.remote_exec)
+
+    def _claim(self) -> None:
+        """Unlike a lock file, the kernel's lock ends with the process, so a killed pipeline leaves none behind."""
+        self.layout.folder.mkdir(parents=True, exist_ok=True)
+        self._lock = (self.layout.folder / ".lock").open("w")
+        try:
+            fcntl.lockf(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except OSError as error:
+            if error.errno in (errno.EACCES, errno.EAGAIN):  # other errors mean a file system without locks
+                raise InputError("another pipeline is writing to this folder", self.layout.folder) from None
+
+    def _set_damaged_rows_aside(self) -> None:
+        for path in map(Path, self.rows):
+            with suppress(FileNotFoundError):
+                try:
+                    read_record(path)
+                except InputError as error:
+                    print(f"sdpbench: {error}; it will be run again", file=sys.stderr)
+                    path.replace(path.with_suffix(".damaged"))
+
+
+@contextmanager
+def _plain_errors() -> Iterator[None]:
+    """End with the message alone, where Snakemake would print a traceback."""
+    try:
+        yield
+    except (InputError, OSError) as error:
+        print(f"sdpbench: {error}", file=sys.stderr, flush=True)
+        os._exit(2)

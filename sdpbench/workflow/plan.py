@@ -1,0 +1,125 @@
+"""The plan: every run that a configuration asks for, each named by a hash of all that its row depends on."""
+
+import hashlib
+import itertools
+import json
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass, field, replace
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from sdpbench.errors import unknown
+from sdpbench.files import file_hash
+from sdpbench.plugins import source_hash
+from sdpbench.results.row import FORMAT_VERSION
+from sdpbench.runner.provenance import solver_version
+from sdpbench.runner.request import Request
+from sdpbench.sources import Source, data_folder
+from sdpbench.workflow.configuration import Configuration
+from sdpbench.workflow.grids import check_options, expand_instance, expand_solver
+from sdpbench.workflow.studies import load_study, study_names
+
+OWN = "own"
+"""The study, and its one grid, that holds the user's `instances` and `solvers`."""
+LIMITS = {"time_limit": 60.0, "memory_limit": 8000.0, "threads": 1, "repeats": 1}
+
+Blame = Callable[..., AbstractContextManager[None]]
+
+
+@dataclass
+class Plan:
+    configuration: Configuration
+    studies: list[str]
+    requests: dict[str, Request] = field(default_factory=dict)
+    memberships: dict[tuple[str, str, str], None] = field(default_factory=dict)
+    """An ordered set of (run, study, part)."""
+
+    @property
+    def results(self) -> Path:
+        return Path(self.configuration["results"])
+
+    def digest(self) -> str:
+        """Change whenever the tables would."""
+        return _hash([list(self.memberships), self.studies, self.configuration["scale"]])
+
+
+def make_plan(configuration: Configuration) -> Plan:
+    catalog, data = configuration.catalog(), data_folder(configuration["data"])
+    if configuration["data"] and not data.is_dir():
+        raise configuration.error(f"the data folder {configuration['data']!r} does not exist", ["data"])
+    for key in ("solvers", "only_solvers"):
+        for index, item in enumerate(configuration[key] or []):
+            with configuration.blame(key, index):
+                for entry, options in expand_solver(item, catalog):
+                    check_options(entry, options)
+    plan = Plan(configuration, _studies(configuration))
+    identify = cache(_file_identity)
+    for study, part, grid in _grids(plan):
+        blame: Blame = configuration.blame if study == OWN else lambda *keys: nullcontext()
+        sources: list[Source] = []
+        for index, item in enumerate(grid["instances"]):
+            with blame("instances", index):
+                sources += expand_instance(item, catalog, data, required=study == OWN)
+        solvers = [pair for item in _listed(grid["solvers"]) for pair in expand_solver(item, catalog)]
+        if study != OWN and configuration["only_solvers"] is not None:
+            solvers = [pair for pair in solvers if pair[0].name in configuration["only_solvers"]]
+        limits = {key: configuration[key] or grid.get(key, default) for key, default in LIMITS.items()}
+        seconds, memory, threads = float(limits["time_limit"]), float(limits["memory_limit"]), int(limits["threads"])
+        cases = list(itertools.product(solvers, _listed(grid.get("tol", 1e-6)), range(int(limits["repeats"]))))
+        for source in sources:
+            identity = _instance_identity(source, identify)
+            for (entry, options), tol, repeat in cases:
+                request = Request(source, entry, float(tol), seconds, memory, threads, options, repeat)
+                run_id = _run_id(request, identity, configuration["exclusive"])
+                plan.requests.setdefault(run_id, replace(request, run_id=run_id))
+                plan.memberships[run_id, study, part] = None
+    return plan
+
+
+def _studies(configuration: Configuration) -> list[str]:
+    for index, name in enumerate(configuration["studies"]):
+        if name not in study_names():
+            raise configuration.error(unknown("study", name, study_names()), ["studies", index])
+    own = [OWN] if configuration["instances"] else []
+    return list(dict.fromkeys([*own, *configuration["studies"]]))
+
+
+def _grids(plan: Plan) -> Iterator[tuple[str, str, Mapping[str, Any]]]:
+    scale = plan.configuration["scale"]
+    for study in plan.studies:
+        if study == OWN:
+            yield OWN, OWN, {key: plan.configuration[key] for key in ("instances", "solvers", "tol")}
+        for part, grid in load_study(study)["grids"].items():
+            if scale in grid:
+                yield study, part, {**grid, **(grid[scale] or {})}
+
+
+def _listed(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [value]
+
+
+def _file_identity(path: str) -> str:
+    try:
+        return file_hash(path)
+    except OSError as error:  # its runs report it, and run again once it can be read
+        return f"unreadable: {error.errno}"
+
+
+def _instance_identity(source: Source, identify: Callable[[str], str]) -> list[Any]:
+    if source.module is None:
+        return [source.name, identify(str(source.path))]
+    arguments = {key: identify(str(v)) if isinstance(v, Path) else v for key, v in source.arguments().items()}
+    return [source.name, source_hash(source.module), arguments]
+
+
+def _run_id(request: Request, instance: list[Any], exclusive: bool) -> str:
+    entry = request.solver
+    solver = [request.label, solver_version(entry), source_hash(entry.module, entry.files), dict(entry.options)]
+    limits = [request.tol, request.time_limit, request.memory_limit_mb, request.threads, request.repeat, exclusive]
+    return _hash([FORMAT_VERSION, instance, solver, limits])
+
+
+def _hash(value: Any) -> str:
+    return hashlib.sha256(json.dumps(value, default=str).encode()).hexdigest()[:16]

@@ -1,0 +1,184 @@
+"""The real pipeline, in a folder that `sdpbench init` wrote."""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+
+import psutil
+import pytest
+
+from sdpbench import load_runs
+from sdpbench.cli import main
+
+TINY = "1\n1\n2\n1.0\n0 1 1 2 -{value}\n1 1 1 1 1.0\n1 1 2 2 1.0\n"
+SOLVER = """
+import os, subprocess, time
+from pathlib import Path
+import numpy as np
+from sdpbench import Solution
+
+def solve(problem, settings):
+    here, value = Path(__file__).parent, -problem.constant()[1]
+    with (here / "calls").open("a") as calls:
+        print(value, file=calls)
+    if (here / f"hang-{value:g}").exists():
+        child = subprocess.Popen(["sleep", "600"])
+        (here / "pids.new").write_text(f"{os.getpid()} {child.pid}")
+        (here / "pids.new").rename(here / "pids")
+        time.sleep(600)
+    if (here / "full").exists():
+        open("/dev/full", "wb", buffering=0).write(b"x")
+    return Solution(x=np.array([value]), X=[np.array([[0.5, -0.5], [-0.5, 0.5]])])
+"""
+CONFIG = "studies: []\ninstances: [my problems]\nsolvers: [mine]\nown_solvers: {mine: {file: mine.py}}\n"
+
+
+class Project:
+    def __init__(self, folder):
+        self.folder = folder
+        main(["init", str(folder)])
+        (folder / "config.yaml").write_text(CONFIG)
+        (folder / "mine.py").write_text(SOLVER)
+        (folder / "my problems").mkdir()
+        for value in (1, 2, 3):
+            self.add(value)
+
+    def add(self, value):
+        (self.folder / "my problems" / f"{value}.dat-s").write_text(TINY.format(value=value))
+
+    def start(self, *arguments, cores=1):
+        command = [sys.executable, "-m", "snakemake", "--cores", str(cores), *arguments]
+        output = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
+        return subprocess.Popen(command, cwd=self.folder, start_new_session=True, **output)
+
+    def run(self, *arguments, status=0, cores=1):
+        process = self.start(*arguments, cores=cores)
+        output = process.communicate(timeout=300)[0]
+        assert process.returncode == status, output
+        return output
+
+    def calls(self):
+        """The instances that were solved since this was last asked."""
+        path = self.folder / "calls"
+        values = sorted(map(float, path.read_text().split())) if path.exists() else []
+        path.unlink(missing_ok=True)
+        return values
+
+    def rows(self):
+        return sorted((self.folder / "results/rows").glob("*.json"))
+
+    def assert_complete(self):
+        runs = load_runs(self.folder / "results")
+        assert (list(runs.objective), set(runs.verdict)) == ([1, 2, 3], {"solved"})
+
+
+@pytest.fixture
+def project(tmp_path):
+    return Project(tmp_path / "é project")
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+
+
+def running(pid):
+    try:
+        return psutil.Process(pid).status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
+def test_only_what_changed_is_run_again(project):
+    project.run()
+    project.assert_complete()
+    assert (project.folder / "reports/index.html").exists()
+    assert project.calls() == [1, 2, 3]
+
+    assert "Nothing to be done" in project.run()
+    project.run("--config", "shift=3")
+    assert project.calls() == []
+
+    project.rows()[0].write_text("{")
+    assert "will be run again" in project.run()
+    assert len(project.calls()) == 1
+    project.assert_complete()
+
+    project.add(4)
+    (project.folder / "my problems/bad.dat-s").write_text(TINY.format(value="x"))
+    project.run("results/runs.csv")
+    assert project.calls() == [4]
+    bad = load_runs(project.folder / "results").set_index("verdict").loc["invalid_input"]
+    assert "bad.dat-s, line 5" in bad.reason
+
+    for name in ("4", "bad"):
+        (project.folder / f"my problems/{name}.dat-s").unlink()
+    project.run("results/runs.csv")
+    project.assert_complete()
+
+
+@pytest.mark.parametrize(
+    ("hang", "kill", "number"),
+    [(1, os.kill, signal.SIGKILL), (2, os.killpg, signal.SIGINT), (3, os.killpg, signal.SIGKILL)],
+)
+def test_a_kill_during_a_solve_leaves_no_solver_and_loses_no_row(project, hang, kill, number):
+    (project.folder / f"hang-{hang}").touch()
+    pipeline = project.start("results/runs.csv")
+    wait_until((project.folder / "pids").exists)
+    if hang == 1:
+        assert "another pipeline" in project.run("results/runs.csv", status=2)
+    kill(pipeline.pid, number)
+    pipeline.communicate(timeout=120)
+    wait_until(lambda: not any(running(int(pid)) for pid in (project.folder / "pids").read_text().split()))
+    finished = set(project.calls()) - {hang}
+    assert len(project.rows()) == len(finished)
+
+    (project.folder / f"hang-{hang}").unlink()
+    project.run("results/runs.csv")
+    assert set(project.calls()) == {1, 2, 3} - finished
+    project.assert_complete()
+
+
+@pytest.mark.parametrize("sign", ["results/.lock", "results/logs/collect.log", "results/logs/report.log"])
+def test_a_kill_between_solves_is_resumed(project, sign):
+    pipeline = project.start()
+    wait_until((project.folder / sign).exists)
+    os.killpg(pipeline.pid, signal.SIGKILL)
+    pipeline.communicate()
+    project.run()
+    project.assert_complete()
+    assert project.calls() == [1, 2, 3]
+    assert (project.folder / "reports/index.html").exists()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full")
+def test_a_full_disk_is_not_kept_as_the_solvers_crash(project):
+    (project.folder / "full").touch()
+    assert "No space left on device" in project.run("results/runs.csv", status=1)
+    assert project.rows() == []
+    (project.folder / "full").unlink()
+    project.run("results/runs.csv")
+    project.assert_complete()
+
+
+def test_order_and_cores_change_no_result(project):
+    sources = ["packing:m=8,n=5,seed=3", "matrix-norm:k=3,p=4,seed=1"]
+    tables = []
+    for cores in (1, 2):
+        sources.reverse()
+        (project.folder / "config.yaml").write_text(f"studies: []\ninstances: {sources}\nsolvers: [auto, scs]")
+        project.run(f"out{cores}/runs.csv", "--config", f"results=out{cores}", cores=cores)
+        runs = load_runs(project.folder / f"out{cores}").sort_values("run_id")
+        assert set(runs.concurrent_jobs) == {cores}
+        tables.append(runs[["run_id", "instance_hash", "verdict", "iterations", "objective"]].to_numpy().tolist())
+    assert tables[0] == tables[1]
+
+
+def test_a_misspelt_key_stops_the_pipeline_with_a_message(project):
+    output = project.run("--config", "scael=paper", status=2)
+    assert "unknown key 'scael'; did you mean 'scale'?" in output
+    assert "Traceback" not in output
