@@ -96,6 +96,10 @@ class SdpbenchSolver(ConicSolver):  # type: ignore[misc]
 
     def invert(self, solution: Mapping[str, Any], inverse_data: Any) -> Any:
         inverted, result = super().invert(solution, inverse_data), solution["result"]
+        for constraint in inverse_data[self.NEQ_CONSTR]:
+            if isinstance(constraint, PSD) and constraint.id in inverted.dual_vars and constraint.args[0].ndim > 2:
+                stack = inverted.dual_vars[constraint.id]  # CVXPY shapes the dual of a single matrix only.
+                inverted.dual_vars[constraint.id] = stack.reshape(constraint.args[0].shape, order="F")
         inverted.attr = {
             keys.SOLVE_TIME: result.solve_seconds,
             keys.NUM_ITERS: result.solution.iterations,

@@ -11,7 +11,7 @@ Format: TypeAlias = Literal["sdpa", "mps", "edges", "dimacs", "matrix-market"]
 
 TITLE_LINES = 20
 """How many lines of plain text may stand before the first number."""
-_NUMBERS = re.compile(rb'[\s,;{(\["]*((?:[+-]?\.?\d[\d.eEdD+-]*(?:[\s,;{}()\[\]"]+|(?==))){1,2})')
+_NUMBERS = re.compile(rb'[\s,;{(\["]*((?:[+-]?\.?\d[\d.eEdD+-]*(?:[\s,;{}()\[\]"]+|(?=[=:]))){1,2})')
 _COMMENT = re.compile(rb'[*#%!/=]|"(?!\d+"[\s,;]+"\d)|[cC](\s|$)|$')
 _OTHERS = {
     rb"version https://git-lfs": "this is a Git LFS pointer, not the file itself",

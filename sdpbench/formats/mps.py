@@ -2,6 +2,7 @@
 
 import re
 import tempfile
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -9,10 +10,13 @@ import numpy as np
 from scipy import sparse
 
 from sdpbench.errors import InputError
-from sdpbench.formats.conic import Cones, ConicProgram, cheaper_conversion
+from sdpbench.formats.conic import Cones, ConicProgram, cheaper_conversion, convert_dual
 from sdpbench.formats.source import Text
 from sdpbench.formats.table import fault
 from sdpbench.problems import SDP, Convention
+
+TALL = 3
+"""Up to this many rows a column, a program is put in standard form, which leaves its matrix as sparse as it is."""
 
 _SECTION = re.compile(rb"(?m)^[ \t]*(ROWS|COLUMNS|RHS|RANGES|BOUNDS|ENDATA)[ \t]*$")
 _UNSUPPORTED = re.compile(rb"(?m)^(QUADOBJ|QMATRIX|QSECTION|QCMATRIX|CSECTION|SOS|SETS|INDICATORS|GENCONS)\s")
@@ -56,7 +60,8 @@ def read_mps(text: Text) -> SDP:
     if not model.num_col_:
         raise text.error("the linear program has no variables")
     try:
-        return cheaper_conversion(_program(model)).sdp
+        convert = convert_dual if model.num_row_ <= TALL * model.num_col_ else cheaper_conversion
+        return convert(_program(model)).sdp
     except InputError as error:
         raise text.error(error.cause) from None
 
@@ -68,7 +73,7 @@ def _check_lines(text: Text) -> None:
     sections = list(_SECTION.finditer(text.data))
     if not any(section[1] == b"ENDATA" for section in sections):
         raise text.error("ENDATA is missing; the file may be cut off", text.data.count(b"\n"))
-    for section, following in zip(sections, sections[1:], strict=False):
+    for section, following in pairwise(sections):
         if section[1] == b"ENDATA":
             break
         if bad := _MALFORMED[section[1]].search(text.data, section.end() + 1, following.start()):
@@ -92,7 +97,7 @@ def _parse(text: Text) -> Any:
         message = message.replace(str(copy), "the file")
         if level == "ERROR" or re.search(r"(?i)not defined|duplicate|same name|undefined|not in", message):
             raise text.error("HiGHS reports: " + message.removesuffix(": ignored"), _line_named(text, message))
-        if "fixed format" not in message:
+        if not re.search("fixed format|with spaces", message):
             text.warn("HiGHS reports: " + message)
     if status == highspy.HighsStatus.kError:
         raise text.error("HiGHS cannot read this as an MPS file")

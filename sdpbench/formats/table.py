@@ -24,7 +24,7 @@ _CAUSES = (
     (_NOT_FINITE, "NaN and infinity are not allowed"),
     (re.compile(r"[\d.}][\s,]*\*{3,}(?!\*)(?!\s*[A-Za-z])"), "stars stand where a number overflowed its Fortran field"),
     (re.compile(r"[\d.]\s*\*?\s*([ijIJ]|im)\b|\s\([^,()]+,[^,()]+\)$"), "complex numbers are not supported"),
-    (re.compile(r"[\d][\s;]+[+-]?\d+,\d|^[+-]?\d+,\d+([eEdD][+-]?\d+)?([\s;]|$)"), "write decimal commas as points"),
+    (re.compile(r"(^|[\s;{])[+-]?\d+,\d+([eEdD][+-]?\d+)?([\s;}]|$)"), "write decimal commas as points"),
 )
 
 
@@ -88,7 +88,8 @@ def scan(text: Text, comments: bytes, blanks: bytes = b"") -> Table:
     plain = bytes.maketrans(spaces + comments + b"dD", b" " * len(spaces) + b"#" * len(comments) + b"ee")
     parts, first_line = [], 1
     for chunk in _chunks(text.data):
-        values, counts, worded = _scan_chunk(chunk.replace(b"=", b" =").translate(plain), text, first_line)
+        spaced = chunk.replace(b"=", b" =").replace(b":", b" :").translate(plain)
+        values, counts, worded = _scan_chunk(spaced, text, first_line)
         filled = np.flatnonzero(counts)
         parts.append((values, counts[filled], filled + first_line, worded + first_line))
         first_line += len(counts)

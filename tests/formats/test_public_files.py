@@ -1,0 +1,55 @@
+import warnings
+
+import pytest
+
+import sdpbench
+from sdpbench.errors import InputError, InputWarning
+from sdpbench.formats import read, read_graph
+from sdpbench.references import references
+
+pytestmark = pytest.mark.filterwarnings("ignore::sdpbench.errors.InputWarning")
+
+LARGE_BYTES = 300_000
+UNREADABLE = [name for name in references() if "/invalid/" in name or name.endswith("small_ind.dat-s")]
+QUICK_TO_SOLVE = [
+    *(
+        name
+        for name, known in references().items()
+        if name.startswith(("netlib", "sdpa-d")) and known.value is not None
+    ),
+    "dimacs7/truss5.mat.gz",
+    "sdplib/truss1.dat-s",
+    "sdplib/mcp100.dat-s",
+]
+
+
+def present(data, name):
+    if not (data / name).is_file():
+        pytest.skip(f"needs {name}")
+    return data / name
+
+
+def test_valid_files_are_read_and_only_integer_sections_get_a_warning(data):
+    names = [name for name in references() if name not in UNREADABLE and (data / name).is_file()]
+    for name in (name for name in names if (data / name).stat().st_size < LARGE_BYTES):
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", InputWarning)
+            assert read(data / name).shape.m > 0
+        assert ["*INTEGER" in str(item.message) for item in caught] == [True] * ("integer" in references()[name].note)
+
+
+@pytest.mark.parametrize("name", UNREADABLE)
+def test_invalid_files_are_refused_with_a_line(data, name):
+    with pytest.raises(InputError, match=r", line \d+: "):
+        read(present(data, name))
+
+
+@pytest.mark.parametrize("name", QUICK_TO_SOLVE)
+def test_files_give_their_reference_values(data, name):
+    result = sdpbench.solve(read(present(data, name)), "interior-point", tol=1e-7)
+    assert result.objective == pytest.approx(references()[name].value, rel=2e-6)
+
+
+def test_copies_in_other_formats_agree(data):
+    assert (read_graph(present(data, "gset/G14_utf16.txt")) != read_graph(data / "gset/G14.txt")).nnz == 0
+    assert abs(sdpbench.load(present(data, "sdplib/maxG11.dat-s")).C - read(data / "gset/G11.txt").C).max() == 0
