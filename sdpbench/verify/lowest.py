@@ -44,7 +44,7 @@ def lowest_eigenvalue(matrix: Sparse, accuracy: float) -> Lowest:
         return Lowest(scale * _by_factorisation(lower, accuracy), False)
     steps = min(MAX_STEPS, max(100, int(MAX_WORK / (matrix.nnz + 5 * n))))
     for below, above in _lanczos_brackets(matrix.dot, n, steps):
-        if above - below <= max(accuracy, 0.01 * abs(above)):
+        if above - below <= accuracy:
             break
     return Lowest(scale * max(below, -1.0), True)
 
