@@ -88,10 +88,10 @@ class Catalog:
     own_generators: Mapping[str, str] = field(default_factory=dict)
 
     def solvers(self) -> dict[str, SolverEntry]:
-        installed = {
-            point.name: SolverEntry(point.name, point.module, origin="user", package=point.dist and point.dist.name)
-            for point in entry_points(group="sdpbench.solvers")
-        }
+        installed = {}
+        for point in entry_points(group="sdpbench.solvers"):
+            package = point.dist.name if point.dist else None
+            installed[point.name] = SolverEntry(point.name, point.module, origin="user", package=package)
         return {**installed, **SOLVERS, **self.own_solvers}
 
     def solver(self, name: str) -> SolverEntry:

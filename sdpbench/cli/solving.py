@@ -80,7 +80,7 @@ def _request(options: Namespace, source: Source, catalog: Catalog, solution: Pat
         options.memory_limit or round(0.75 * machine_mb),
         options.threads,
         {key: guess(value) for key, value in parse_pairs(options.option).items()},
-        solution_path=solution and str(solution.absolute()),
+        solution_path=str(solution.absolute()) if solution else None,
     )
 
 

@@ -25,7 +25,7 @@ def primal_ray_error(sdp: SDP, X: Array) -> float:
     gain = F0 @ X
     if not gain > 0:
         return math.inf
-    residual = np.linalg.norm((sdp.F @ X)[norms > 0] / norms[norms > 0])
+    residual = float(np.linalg.norm((sdp.F @ X)[norms > 0] / norms[norms > 0]))
     return float((max(residual, indefiniteness(sdp.cone, X)) + _ROUNDING) * np.linalg.norm(F0) / gain)
 
 

@@ -97,15 +97,16 @@ def _number(value: Any) -> Any:
 def _explain(error: ValidationError) -> tuple[str, Keys]:
     keys: list[str | int] = list(error.absolute_path)
     schema: Any = error.schema
+    given: Any = error.instance
     if error.validator == "additionalProperties":
-        key = next(str(key) for key in error.instance if key not in schema["properties"])  # type: ignore[attr-defined]
+        key = next(str(key) for key in given if key not in schema["properties"])
         return unknown("key", key, schema["properties"]), [*keys, key]
     name = next(key for key in reversed(keys) if isinstance(key, str))
     if error.validator == "enum":
-        return unknown(name, str(error.instance), schema["enum"]), keys
+        return unknown(name, str(given), schema["enum"]), keys
     if error.validator == "type":
         kinds = [schema["type"]] if isinstance(schema["type"], str) else schema["type"]
-        return f"{name}: expected {' or '.join(_TYPES[kind] for kind in kinds)}, not {error.instance!r}", keys
+        return f"{name}: expected {' or '.join(_TYPES[kind] for kind in kinds)}, not {given!r}", keys
     return f"{name}: {error.message}", keys
 
 

@@ -31,7 +31,7 @@ def expand_solver(item: str | Mapping[str, Any], catalog: Catalog) -> list[tuple
 
 
 def expand_instance(item: str | Mapping[str, Any], catalog: Catalog, data: Path, required: bool) -> list[Source]:
-    """List an entry's instances. Where its files are absent, `otherwise` stands in; else it is an error if `required`."""
+    """List an entry's instances. `otherwise` stands in for absent files, which are an error only if `required`."""
     if isinstance(item, str):
         is_glob = bool(set("*?[") & set(item.partition(":")[0])) and find_file(item, data) is None
         is_folder = ":" not in item and item not in catalog.families() and _folder(item, data)
@@ -63,15 +63,17 @@ def _files(pattern: str, data: Path) -> list[Source]:
         inside = (path for path in folder.rglob("*") if not any(p[0] == "." for p in path.relative_to(folder).parts))
         paths = [path for path in inside if _may_be_instance(path)]
     else:
-        expanded = str(Path(pattern).expanduser())
-        matches = (
-            [base / name for name in glob.glob(expanded, root_dir=base, recursive=True)] for base in (Path(), data)
-        )
-        paths = next(filter(None, matches), [])
+        paths = _glob(pattern, Path()) or _glob(pattern, data)
     sources = [Source.from_file(path.absolute(), data) for path in sorted(paths) if path.is_file()]
     if not sources:
         raise MissingFile("no file matches", pattern)
     return sources
+
+
+def _glob(pattern: str, base: Path) -> list[Path]:
+    """Unlike `Path.glob`, this takes absolute patterns and passes over hidden files."""
+    names = glob.glob(str(Path(pattern).expanduser()), root_dir=base, recursive=True)  # noqa: PTH207
+    return [base / name for name in names]
 
 
 def _may_be_instance(path: Path) -> bool:

@@ -1,4 +1,4 @@
-"""The jobs that the rules start: `python -m sdpbench.workflow.jobs solve|collect RESULTS ...`."""
+"""The jobs that the rules start: `python -m sdpbench.workflow.jobs RESULTS solve RUN` or `... RESULTS collect`."""
 
 import json
 import os
@@ -38,7 +38,7 @@ def collect(layout: Layout) -> None:
     write_results(layout.folder, rows, traces, plan["memberships"], plan["manifest"])
 
 
-def main(job: str, results: str, *arguments: str) -> int:
+def main(results: str, job: str, *arguments: str) -> int:
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))
     signal_when_orphaned(os.getppid(), signal.SIGTERM)
     try:

@@ -34,7 +34,7 @@ class Pipeline:
     """Built by the Snakefile from the project's config file and Snakemake's `workflow`."""
 
     def __init__(self, file: str, workflow: Any) -> None:
-        self.workflow, self.python = workflow, sys.executable
+        self.workflow = workflow
         self._lock: IO[str] | None = None
         with _plain_errors():
             extra = [Path(path) for path in workflow.config_settings.configfiles]
@@ -55,9 +55,12 @@ class Pipeline:
     def request(self, wildcards: Any) -> Request:
         return self.plan.requests[wildcards.run]
 
-    def describe(self, wildcards: Any) -> str:
-        request = self.request(wildcards)
-        return f"{request.label} on {request.source.name} to {request.tol:g}"
+    def job(self, wildcards: Any, output: Any) -> list[str]:
+        """Snakemake does not track a parameter that takes `output`, so moving the environment reruns nothing."""
+        return [sys.executable, "-P", "-m", "sdpbench.workflow.jobs", str(self.layout.folder)]
+
+    def report_command(self, wildcards: Any, output: Any) -> list[str]:
+        return [sys.executable, "-P", "-m", "sdpbench", "report", str(self.layout.folder), str(Path(output[0]).parent)]
 
     def cores(self, wildcards: Any) -> int:
         """An exclusive run on this machine takes every core, so that nothing runs beside it."""

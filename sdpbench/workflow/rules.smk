@@ -1,9 +1,6 @@
 # solve (once a run) -> collect -> report. The Snakefile that includes this defines `pipeline`.
-# A row's name is a hash of all that it depends on, so `solve` needs no input files and no parameters.
+# A row's name is a hash of all that it depends on, so `solve` needs no input files.
 # `exec` makes each job Snakemake's own child, which ends with it.
-
-PYTHON = pipeline.python
-RESULTS = str(pipeline.layout.folder)
 
 
 onstart:
@@ -26,8 +23,10 @@ rule solve:
         mem_mb=pipeline.memory,
         runtime=pipeline.minutes,
         **pipeline.slurm_flags(),
+    params:
+        job=pipeline.job,
     shell:
-        "exec {PYTHON:q} -P -m sdpbench.workflow.jobs solve {RESULTS:q} {wildcards.run}"
+        "exec {params.job:q} solve {wildcards.run}"
 
 
 rule collect:
@@ -39,11 +38,12 @@ rule collect:
         str(pipeline.layout.log("collect")),
     localrule: True
     params:
+        job=pipeline.job,
         plan=pipeline.plan.digest(),
     message:
         "Collecting the rows into tidy tables"
     shell:
-        "exec {PYTHON:q} -P -m sdpbench.workflow.jobs collect {RESULTS:q} 2> >(tee {log:q} >&2)"
+        "exec {params.job:q} collect 2> >(tee {log:q} >&2)"
 
 
 rule report:
@@ -56,10 +56,9 @@ rule report:
         str(pipeline.layout.log("report")),
     localrule: True
     params:
-        folder=lambda wildcards, output: str(Path(output[0]).parent),
+        command=pipeline.report_command,
         shift=pipeline.configuration["shift"],
     message:
         "Writing the report"
     shell:
-        "exec {PYTHON:q} -P -m sdpbench report {RESULTS:q} {params.folder:q} --shift {params.shift} "
-        "> {log:q} 2> >(tee -a {log:q} >&2)"
+        "exec {params.command:q} --shift {params.shift} > {log:q} 2> >(tee -a {log:q} >&2)"

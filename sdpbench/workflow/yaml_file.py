@@ -1,6 +1,5 @@
 """Read a YAML file as people save it, and remember the line of every value."""
 
-import codecs
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,6 +9,7 @@ from typing import Any
 import yaml
 
 from sdpbench.errors import InputError
+from sdpbench.formats.source import decode, read_bytes
 
 Keys = Sequence[str | int]
 
@@ -27,7 +27,7 @@ class _Loader(yaml.SafeLoader):
         return super().construct_mapping(node, deep)
 
 
-_Loader.add_implicit_resolver(  # type: ignore[no-untyped-call]
+_Loader.add_implicit_resolver(
     "tag:yaml.org,2002:float", re.compile(r"[-+]?(\d+\.?\d*|\.\d+)[eE][-+]?\d+$"), list("-+.0123456789")
 )
 
@@ -40,14 +40,14 @@ class YamlFile:
 
     @classmethod
     def read(cls, path: Path) -> "YamlFile":
+        raw = read_bytes(path)
+        text = decode(raw, path).data.decode() if raw.strip() else ""
+        text = re.sub(r"[ \t]+$", "", text, flags=re.MULTILINE)
         try:
-            text = _decode(path.read_bytes())
             values, root = yaml.load(text, _Loader), yaml.compose(text, _Loader)
-        except OSError as error:
-            raise InputError(error.strerror or "cannot be read", path) from None
         except yaml.MarkedYAMLError as error:
             cause = "a tab; YAML is indented with spaces" if "'\\t'" in str(error.problem) else str(error.problem)
-            raise InputError(cause, path, error.problem_mark and error.problem_mark.line + 1) from None
+            raise InputError(cause, path, error.problem_mark.line + 1 if error.problem_mark else None) from None
         except (yaml.YAMLError, ValueError) as error:
             raise InputError(f"not YAML text: {str(error).splitlines()[0]}", path) from None
         if not isinstance(values, dict | None):
@@ -68,16 +68,3 @@ class YamlFile:
                 break
             line, node = found[0].start_mark.line + 1, found[1]
         return line
-
-
-def _decode(raw: bytes) -> str:
-    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        text = raw.decode("utf-16")
-    elif b"\0" in raw[:2]:
-        text = raw.decode("utf-16-be" if raw[0] == 0 else "utf-16-le")
-    else:
-        try:
-            text = raw.decode("utf-8-sig")
-        except UnicodeDecodeError:
-            text = raw.decode("cp1252", errors="replace")
-    return re.sub(r"[ \t]+(?=\r|\n|$)", "", text.rstrip("\x1a").replace("\xa0", " "))

@@ -182,3 +182,9 @@ def test_a_misspelt_key_stops_the_pipeline_with_a_message(project):
     output = project.run("--config", "scael=paper", status=2)
     assert "unknown key 'scael'; did you mean 'scale'?" in output
     assert "Traceback" not in output
+
+
+def test_the_rules_pass_snakemakes_lint(project):
+    """Its one remark stands: jobs run in the pipeline's own environment, not in a conda one or a container."""
+    remarks = [line.strip() for line in project.run("--lint", status=1).splitlines() if line.startswith("    * ")]
+    assert set(remarks) == {"* Specify a conda environment or container for each rule.:"}
