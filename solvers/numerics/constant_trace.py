@@ -17,11 +17,15 @@ DIRECT_LIMIT = 2000
 LSQR_STEPS_EXHAUSTED = 7
 
 
-def trace_multipliers(sdp: SDP) -> Array | None:
-    """Return u with sum u_i F_i = I, or None if there is none. Sparse data stays sparse."""
+def trace_multipliers(sdp: SDP, blocks: int | None = None) -> Array | None:
+    """Return u with sum u_i F_i = I, or None if there is none. Sparse data stays sparse.
+
+    With `blocks`, the sum is to be the identity on so many leading blocks, and zero on the others.
+    """
     F, positions = used_columns(sdp.F)
-    identity = np.isin(positions, sdp.cone.diagonal).astype(float)
-    if identity.sum() < sdp.cone.order:
+    diagonal = sdp.cone.diagonal[: sum(map(abs, sdp.cone.sizes[:blocks]))]
+    identity = np.isin(positions, diagonal).astype(float)
+    if identity.sum() < len(diagonal):
         return None
     lengths = row_norms(F)
     scale = 1 / np.where(lengths > 0, lengths, 1.0)

@@ -1,0 +1,65 @@
+"""The max-cut relaxation as a pencil, in O(n + edges) memory.
+
+It works with W = SXS, where S^2 = Diag b holds the norms of C's rows off the diagonal. Then y = 0 is a good start, and
+one proximal weight fits vertices of any degree.
+"""
+
+import numpy as np
+from scipy import sparse
+
+from sdpbench.arrays import Array, Matrix
+from sdpbench.problems import MaxCut
+from sdpbench.solution import Factor, Solution
+
+from ..numerics.presolve import row_norms
+from .packed import layout
+from .pencil import Answer, Pencil, Side
+
+SINGLE_FROM_TOL = 1e-4
+SINGLE_FROM_ORDER = 500
+MARGIN = 1.06
+"""The verifier's bound on the eigenvalue may use a twentieth of the tolerance."""
+
+
+class MaxCutPencil(Pencil):
+    def __init__(self, problem: MaxCut, tol: float) -> None:
+        C, n = problem.C, problem.n
+        self.n, self.side, self.memory = n, Side(np.zeros((n, 0)), np.zeros(0)), int(np.clip(200_000 // n, 8, 150))
+        self.dtype = np.float32 if tol >= SINGLE_FROM_TOL and n >= SINGLE_FROM_ORDER else np.float64
+        self.diagonal = C.diagonal()
+        self.floor = float(np.abs(C.data).sum()) / max(np.count_nonzero(C.data), 1)
+        edges = sparse.csr_array(C - sparse.diags_array(self.diagonal))
+        size = float(np.abs(edges.data).max(initial=0.0)) or 1.0
+        norms = row_norms(edges / size)
+        mean = float(norms.mean()) or 1.0
+        self.b, self.unit = np.maximum(norms / mean, 1e-2), size * mean
+        self.trace, self.spread = float(self.b.sum()), 1.0
+        scaling = sparse.diags_array(self.b**-0.5)
+        self.C = sparse.csr_array(scaling @ (edges / self.unit) @ scaling + sparse.eye_array(n), dtype=self.dtype)
+        self.on_diagonal = np.flatnonzero(self.C.indices == np.repeat(np.arange(n), np.diff(self.C.indptr)))
+        self.C.data[self.on_diagonal] = 0
+
+    def matrix(self, y: Array) -> Matrix:
+        values = self.C.data.copy()
+        values[self.on_diagonal] = -y
+        return sparse.csr_array((values, self.C.indices, self.C.indptr), shape=self.C.shape)
+
+    def apply(self, left: Array, right: Array) -> Array:
+        return np.asarray(np.einsum("ij,ij->i", left, right), dtype=float)
+
+    def adjoint_times(self, y: Array, block: Array) -> Array:
+        return np.asarray(y.astype(block.dtype)[:, None] * block)
+
+    def restricted(self, basis: Array) -> Array:
+        row, column, weight = layout(basis.shape[1])
+        return np.asarray(basis[:, row] * basis[:, column] * weight)
+
+    def answer(self, y: Array, largest: float, factor: Array, side: Array) -> Answer:
+        lengths = self.apply(factor, factor)
+        R = factor * np.sqrt(self.b / np.maximum(lengths, 1e-30)).astype(self.dtype)[:, None]
+        lower = float(self.diagonal.sum() + self.unit * self.apply(self.C @ R, R).sum())
+        x = self.diagonal + self.unit * self.b * (y + largest)
+        upper = float(x.sum())
+        scale = max(abs(upper), abs(lower), self.floor) or 1.0
+        solution = Solution(x=x, X=[Factor(R / np.sqrt(self.b)[:, None])])
+        return Answer(MARGIN * abs(upper - lower) / scale, scale / self.unit, upper, solution)

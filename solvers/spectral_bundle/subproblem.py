@@ -1,0 +1,108 @@
+"""The proximal step from the centre yhat with the weight u, through its dual
+
+    max <C - A'(yhat),W> + b'yhat - |A(W) - b|^2 / (2u)   over W = PVP' + alpha Wbar,  tr V + alpha = a,
+
+whose solution gives y = yhat + (A(W) - b) / u.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sdpbench.arrays import Array
+
+from .bundle import Bundle
+from .packed import pack, unpack
+from .pencil import Pencil
+from .quadratic import minimise
+
+INTERIOR_ORDER = 15
+INTERIOR_CONSTRAINTS = 500
+"""The interior-point method costs m k^4 + k^6. Beyond these k and m, gradient steps are cheaper."""
+GRADIENT_STEPS = (20, 100)
+"""The most gradient steps for a subproblem: few where the basis is large, since the next one goes on from there."""
+
+
+class Step(NamedTuple):
+    V: Array
+    alpha: float
+    side: Array
+    y: Array
+    model: float
+    """The model's value at y."""
+
+
+def proximal_step(pencil: Pencil, bundle: Bundle, centre: Array, weight: float, accuracy: float) -> Step:
+    """Solve the subproblem to within `accuracy` of its value."""
+    P, side = bundle.basis, pencil.side
+    projected = (P.T @ (pencil.matrix(centre) @ P)).astype(float)
+    linear = (projected + projected.T) / 2
+    offsets = np.append(side.C - centre @ side.A, bundle.value - centre @ bundle.image)
+    if len(side.C) or (P.shape[1] <= INTERIOR_ORDER and len(centre) <= INTERIOR_CONSTRAINTS):
+        V, rest, image = _by_interior_point(pencil, bundle, linear, offsets, weight, accuracy)
+    else:
+        V, rest, image = _by_gradients(pencil, bundle, linear, offsets, weight, accuracy)
+    excess = image - pencil.b
+    model = np.vdot(linear, V) + offsets @ rest + pencil.b @ centre - excess @ excess / weight
+    return Step(V, float(rest[-1]), rest[:-1], centre + excess / weight, float(model))
+
+
+def _by_interior_point(
+    pencil: Pencil, bundle: Bundle, linear: Array, offsets: Array, weight: float, accuracy: float
+) -> tuple[Array, Array, Array]:
+    a, k, side = pencil.trace, len(linear), pencil.side
+    e = np.concatenate([pack(np.eye(k)), np.zeros(len(side.C)), [1.0]])
+    # As e'x = 1, multiples of e can be taken out of both terms, which keeps them small near the optimum.
+    G = a * np.column_stack([pencil.restricted(bundle.basis), side.A, bundle.image]) - np.outer(pencil.b, e)
+    q = a * (np.concatenate([pack(linear), offsets]) - linear.diagonal().max() * e)
+    x = minimise(G.T @ G / weight, q, e, [k, side.order] if side.order else [k], accuracy)
+    count = k * (k + 1) // 2
+    return a * unpack(x[:count], k), a * x[count:], G @ x + pencil.b
+
+
+def _by_gradients(
+    pencil: Pencil, bundle: Bundle, linear: Array, offsets: Array, weight: float, accuracy: float
+) -> tuple[Array, Array, Array]:
+    """Take accelerated projected gradient steps on Diag(V, alpha), from the last solution; each costs 4 n k^2."""
+    P, a, k = bundle.basis, pencil.trace, len(linear)
+    cost = np.zeros((k + 1, k + 1))
+    cost[:k, :k], cost[k, k] = linear, offsets[0]
+
+    def evaluate(x: Array) -> tuple[Array, Array]:
+        image = pencil.apply(P @ x[:k, :k].astype(P.dtype), P) + x[k, k] * bundle.image
+        move = (image - pencil.b) / weight
+        slope = cost.copy()
+        slope[:k, :k] -= P.T @ pencil.adjoint_times(move, P)
+        slope[k, k] -= move @ bundle.image
+        return image, slope
+
+    x = np.diag(bundle.weights)
+    image, slope = evaluate(x)
+    ahead, slope_ahead, momentum = x, slope, 0
+    curvature = float(pencil.b @ pencil.b) / a**2 / weight
+    for _ in range(int(np.clip(1_000_000 // P.size, *GRADIENT_STEPS))):
+        trial = _project(ahead + slope_ahead / curvature, a)
+        trial_image, trial_slope = evaluate(trial)
+        move = trial - ahead
+        seen = np.vdot(move, slope_ahead - trial_slope) / (np.vdot(move, move) + 1e-300)
+        if seen > curvature:
+            curvature = 1.2 * float(seen)
+            continue
+        momentum = 0 if np.vdot(move, trial - x) < 0 else momentum + 1
+        push = momentum / (momentum + 3)
+        ahead, slope_ahead = trial + push * (trial - x), trial_slope + push * (trial_slope - slope)
+        x, image, slope = trial, trial_image, trial_slope
+        if a * np.linalg.eigvalsh(slope)[-1] - np.vdot(slope, x) <= accuracy:
+            break
+    return x[:k, :k], x[k, k:], image
+
+
+def _project(matrix: Array, trace: float) -> Array:
+    """Return the nearest PSD matrix of a given trace whose last row is zero off the diagonal, like the argument's."""
+    values, vectors = np.linalg.eigh(matrix[:-1, :-1])
+    values = np.append(values, matrix[-1, -1])
+    level = np.max((np.cumsum(np.sort(values)[::-1]) - trace) / np.arange(1, len(values) + 1))
+    values = np.maximum(values - level, 0)
+    nearest = np.diag(values)
+    nearest[:-1, :-1] = (vectors * values[:-1]) @ vectors.T
+    return nearest

@@ -1,0 +1,72 @@
+"""The sparse eigensolvers against LAPACK and closed forms, and the detection of a constant trace."""
+
+import numpy as np
+import pytest
+from scipy import sparse
+from scipy.sparse.linalg import aslinearoperator
+
+import sdpbench
+from sdpbench.problems import SDP
+from sdpbench.solvers.numerics.constant_trace import trace_multipliers
+from sdpbench.solvers.numerics.eigen import lanczos, leading_eigenpairs, orthonormal
+
+
+def random_matrix(n, seed):
+    half = sparse.random_array((n, n), density=5 / n, rng=seed)
+    return sparse.csr_array(half + half.T)
+
+
+@pytest.mark.parametrize(("n", "wrap"), [(30, aslinearoperator), (300, aslinearoperator), (300, sparse.csr_array)])
+def test_leading_eigenpairs(n, wrap):
+    matrix = random_matrix(n, 0)
+    values, vectors, _ = leading_eigenpairs(wrap(matrix), 4, tol=1e-9)
+    np.testing.assert_allclose(values, np.linalg.eigvalsh(matrix.toarray())[:-5:-1], atol=1e-9)
+    np.testing.assert_allclose(matrix @ vectors, vectors * values, atol=1e-8)
+
+
+def test_a_misleading_warm_start_does_not_hide_the_top():
+    matrix = sparse.diags_array(np.arange(300.0))
+    assert leading_eigenpairs(matrix, start=np.eye(300)[:, -3:-1]).values[0] == pytest.approx(299)
+
+
+@pytest.mark.parametrize("value", [0.0, -2.0])
+def test_multiples_of_the_identity(value):
+    matrix = value * sparse.eye_array(300)
+    np.testing.assert_allclose(leading_eigenpairs(matrix, 2).values, value)
+    assert lanczos(matrix).largest == pytest.approx(value)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_lanczos_reports_its_true_residual(seed):
+    matrix = random_matrix(300, seed) - 3 * sparse.diags_array(np.linspace(0, 1, 300))
+    ends = lanczos(matrix, tol=1e-3, vector=True)
+    assert 0 <= np.linalg.eigvalsh(matrix.toarray())[-1] - ends.largest + 1e-12 <= 1e-3
+    assert np.linalg.norm(matrix @ ends.vector - ends.largest * ends.vector) == pytest.approx(ends.residual, abs=1e-9)
+
+
+def test_orthonormal_drops_dependent_columns():
+    block = np.random.default_rng(0).standard_normal((20, 3))
+    basis = orthonormal(np.column_stack([block, block.sum(axis=1), np.zeros(20)]))
+    np.testing.assert_allclose(basis.T @ basis, np.eye(3), atol=1e-12)
+
+
+def test_trace_of_a_graph_too_large_for_a_square_matrix():
+    np.testing.assert_allclose(trace_multipliers(sdpbench.load("maxcut:n=100000,degree=1").general()), 1)
+
+
+@pytest.mark.parametrize("m", [3, 80])
+def test_trace_hidden_by_an_ill_conditioned_mixing(m):
+    random = np.random.default_rng(m)
+    F = random.standard_normal((m, 15, 15))
+    F = F + F.mT
+    assert trace_multipliers(SDP.from_blocks(np.ones(m), [np.eye(15)], [F])) is None
+    F[0] = np.eye(15)
+    mixing = np.linalg.qr(random.standard_normal((m, m)))[0] * np.logspace(-3, 0, m)
+    sdp = SDP.from_blocks(np.ones(m), [np.eye(15)], [np.tensordot(mixing, F, 1)])
+    np.testing.assert_allclose(sdp.combine(trace_multipliers(sdp)), np.eye(15).ravel(), atol=1e-9)
+
+
+def test_trace_of_the_leading_block_only():
+    sdp = sdpbench.load("max-eigenvalue:m=4,n=5").general()
+    assert trace_multipliers(sdp) is None
+    np.testing.assert_allclose(trace_multipliers(sdp, blocks=1), [0, 0, 0, 1], atol=1e-10)
