@@ -11,8 +11,8 @@ from .least_squares import LeastSquares
 from .pair import Pair
 from .reduction import Step
 
-DRAWN_VARIABLES = 2
-"""Coordinates are recorded for problems with at most this many variables."""
+TRACED_VARIABLES = 12
+"""The coordinates of x are traced if there are at most this many."""
 
 
 def explain_step(step: Step, system: LeastSquares) -> dict[str, float]:
@@ -20,17 +20,17 @@ def explain_step(step: Step, system: LeastSquares) -> dict[str, float]:
     pair, quantities = step.pair, {"p": step.p, "q": step.q}
     if centred := central_pair(system, pair, pair.gap):
         quantities["centring_steps"] = centred[1]
-    if len(pair.x) <= DRAWN_VARIABLES:
+    if len(pair.x) <= TRACED_VARIABLES:
         quantities |= {f"x{index}": float(value) for index, value in enumerate(pair.x, 1)}
     return quantities
 
 
 def explain_run(first: Step, system: LeastSquares) -> dict[str, float | str]:
-    """Return, as JSON, the first plane search, and for a problem that can be drawn its centre and central path."""
+    """Return, as JSON, the first plane search, and for a problem in two variables its centre and central path."""
     records: dict[str, object] = {}
     if plane := first.plane:
         records["plane"] = {**vars(plane), "p": first.p, "q": first.q}
-    if len(first.pair.x) <= DRAWN_VARIABLES:
+    if len(first.pair.x) == 2:
         records["central_path"] = _central_path(system, first.pair)
         if centre := analytic_centre(system, first.pair.x):
             records["analytic_centre"] = centre.x

@@ -1,4 +1,4 @@
-"""A whole solve: drop dependent constraints, find a start, reduce the potential, and raise M while a bound is active."""
+"""A whole solve: find a start, reduce the potential, and raise M while a bound is active."""
 
 from collections.abc import Iterator
 from dataclasses import replace
