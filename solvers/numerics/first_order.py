@@ -79,7 +79,8 @@ class Average:
     def __init__(self, length: int) -> None:
         self.steps, self._next_test, self._next_bound = 0, TEST_INTERVAL, 0.0
         self.due = False
-        self._earlier, self._recent = np.zeros(length), np.zeros(length)
+        self._recent = np.zeros(length)
+        self._total: Array | None = None
 
     def add(self, weight: float, gradient: Array) -> None:
         self._recent = daxpy(gradient, self._recent, a=weight)
@@ -92,11 +93,12 @@ class Average:
     def bound_due(self) -> bool:
         return self.steps >= self._next_bound
 
-    def take(self) -> tuple[Array, Array]:
+    def take(self) -> list[Array]:
         """Return the sums since the last bound and since the start. Certificates do not depend on their scale."""
         recent, self._recent = self._recent, np.zeros(len(self._recent))
-        self._earlier = self._earlier + recent
-        return recent, self._earlier
+        sums = [recent] if self._total is None else [recent, self._total + recent]
+        self._total = sums[-1]
+        return sums
 
     def postpone(self, excess: float) -> None:
         """Put the next bound off, given by what factor the proven error is still too large."""

@@ -8,6 +8,7 @@ import math
 import numpy as np
 from scipy import sparse
 from scipy.linalg import eigh
+from scipy.linalg.blas import dgemm
 
 from sdpbench.arrays import Array, Indices
 from sdpbench.problems import Cone
@@ -46,7 +47,7 @@ class Spectrum:
         """Return lmax and vv' for a unit eigenvector v that belongs to it."""
         if self._single:
             values, vectors = self._top_pairs(flat, 1)
-            return float(values[-1]), np.outer(vectors[:, -1], vectors[:, -1]).ravel()
+            return float(values[-1]), dgemm(1.0, vectors[:, -1:], vectors[:, -1:], trans_b=True).T.ravel()
         values, bases = self._decompose(flat)
         top, weights = int(values.argmax()), np.zeros(len(values))
         weights[top] = 1.0

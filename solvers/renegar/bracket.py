@@ -36,10 +36,14 @@ class Bracket:
         start, sense = self.form.start_value, self.form.sense
         return start + sense * self.improvement, start + sense * self.bound
 
-    def offer_point(self, D: Array) -> float:
-        """Project I - D radially onto the boundary, after removing what rounding has added; return lmax(D)."""
-        D = self.form.tangent(D)
-        largest = self.form.spectrum.largest(D)
+    def offer_point(self, D: Array, largest: float | None = None) -> float:
+        """Project I - D radially onto the boundary, and return lmax(D).
+
+        Momentum lets rounding errors carry D out of the subspace, so it is brought back before lmax is computed.
+        """
+        if largest is None:
+            D = self.form.tangent(D)
+            largest = self.form.spectrum.largest(D)
         if largest <= 1e-14 * np.abs(D).max():
             self.ray = self.form.ray(D)
         elif (improvement := float(self.form.cost @ D) / largest) > self.improvement:
@@ -69,7 +73,8 @@ class Bracket:
     def _by_duality(self, W: Array, anchor: Anchor) -> tuple[float, Array | None]:
         form = self.form
         S = W - form.project(W)
-        S += max(form.spectrum.largest(form.spectrum.congruence(anchor.inverse_root, -S)), 0.0) * anchor.matrix
+        whitened = S if anchor.inverse_root is None else form.spectrum.congruence(anchor.inverse_root, S)
+        S += max(form.spectrum.largest(-whitened), 0.0) * anchor.matrix
         share = float(S @ form.cost / (form.cost @ form.cost))
         if share <= ROUNDING * np.linalg.norm(S) / np.linalg.norm(form.cost):
             return math.inf, None

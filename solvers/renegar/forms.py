@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 from scipy import sparse
+from scipy.linalg.blas import daxpy
 
 from sdpbench.arrays import Array
 from sdpbench.errors import NotApplicable
@@ -57,8 +58,7 @@ class Form(ABC):
     def project(self, flat: Array) -> Array:
         """Project onto the directions of the subspace along which the objective is constant."""
         direction = self.tangent(flat)
-        direction -= (direction @ self._unit_cost) * self._unit_cost
-        return direction
+        return np.asarray(daxpy(self._unit_cost, direction, a=-(direction @ self._unit_cost)))
 
     def _set_cost(self, cost: Array, size: float) -> None:
         length = math.sqrt(cost @ cost)

@@ -4,7 +4,6 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Generator, Iterator
 from dataclasses import dataclass
-from itertools import islice
 from typing import ClassVar, Literal, NamedTuple
 
 import numpy as np
@@ -54,6 +53,11 @@ class Step(NamedTuple):
     weight: float
     gradient: Array
     uphill: bool = False
+    """Whether the momentum has carried the point against the gradient."""
+    minimal: bool = False
+    """Whether the output minimises lmax exactly."""
+    largest: float | None = None
+    """The lmax of the output, if the method knows it."""
 
 
 @dataclass(frozen=True)
@@ -74,7 +78,7 @@ class Method(ABC):
 
     @abstractmethod
     def steps(self, D: Array, accuracy: float) -> Iterator[Step]:
-        """Start at D, and go on for ever unless a minimiser is hit."""
+        """Start at D, and go on for as long as the caller asks."""
 
 
 def convert(problem: Problem, settings: Settings[Options]) -> tuple[SDP, Measure]:
@@ -147,32 +151,31 @@ class Scheme:
             )
 
     def _run(
-        self, D: Array, accuracy: float, decided: Callable[..., bool] | None = None
+        self, D: Array, accuracy: float, decided: Callable[..., bool] = lambda largest: False
     ) -> Generator[Iterate, None, tuple[Array, float]]:
         """Run the method for its count, or until a test has `decided`; return its output and the lmax of that."""
         average, early = Average(len(D)), self.options.stop == "certificate"
-        for step in islice(self.method.steps(D, accuracy), min(self.method.count(accuracy), 2**62)):
+        count, largest = self.method.count(accuracy), self.method.entry
+        for step in self.method.steps(D, accuracy):
             self.steps += 1
             average.add(step.weight, step.gradient)
-            D = step.output
-            if average.due:
-                largest = self._test(D, average, accuracy, last=False)
-                yield self._iterate(Claim.OPTIMAL if early and self._certified() else None)
-                if (early and decided and decided(largest)) or (self.options.restarts and step.uphill):
-                    return D, largest
-            else:
+            last = average.steps >= count or step.minimal
+            if not (average.due or last):
                 yield self._iterate()
-        largest = self._test(D, average, accuracy, last=True)
-        yield self._iterate(Claim.OPTIMAL if early and self._certified() else None)
+                continue
+            D, largest = step.output, self._test(step, average, accuracy, last)
+            yield self._iterate(Claim.OPTIMAL if early and self._certified() else None)
+            if last or (early and decided(largest)) or (self.options.restarts and step.uphill):
+                break
         return D, largest
 
-    def _test(self, D: Array, average: Average, accuracy: float, last: bool) -> float:
-        """Update the bracket and return lmax(D). No effort goes into the bound while the point still improves fast."""
+    def _test(self, step: Step, average: Average, accuracy: float, last: bool) -> float:
+        """Update the bracket and return lmax. No effort goes into the bound while the point still improves fast."""
         bracket, before = self.bracket, self.bracket.improvement
-        largest = bracket.offer_point(D)
+        largest = bracket.offer_point(step.output, step.largest)
         if last or average.bound_due:
             bracket.offer_gradients(average.take(), thorough=bracket.improvement - before <= accuracy * before)
-            average.postpone(bracket.error / (LEVEL_RATIO * accuracy))
+            average.postpone(bracket.error / accuracy)
         return largest
 
     def _target(self, ceiling: float) -> float:

@@ -33,7 +33,8 @@ class Span:
 
     def across(self, flat: Array) -> Array:
         """Return the part that is orthogonal to every constraint matrix."""
-        rest = flat - self._columns @ self._gram.solve(self._masked @ flat) if len(self.others) else flat.copy()
+        rest = self._columns @ -self._gram.solve(self._masked @ flat)
+        rest += flat
         rest[self._fixed] = 0.0
         return np.asarray(rest)
 

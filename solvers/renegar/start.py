@@ -11,11 +11,11 @@ from sdpbench.errors import NotApplicable
 from sdpbench.problems import SDP
 
 from ..numerics.spectrum import Spectrum
-from .forms import Equality, Form, Inequality, satisfies_equations
+from .forms import ROUNDING, Equality, Form, Inequality, satisfies_equations
 from .span import Span
 
 FEW_CONSTRAINTS = 3
-"""Up to this many constraints for each row of X, a derived start is sought for the inequality form first."""
+"""Up to this many constraints for each row of X, the inequality form repays its dense scaling."""
 DEFINITE = 1e-10
 """A matrix counts as definite if its least eigenvalue exceeds this share of its largest entry."""
 
@@ -28,7 +28,8 @@ class Anchor(NamedTuple):
     """
 
     matrix: Array
-    inverse_root: Array
+    inverse_root: Array | None
+    """None if the matrix is the identity."""
     diameter: float
 
 
@@ -54,28 +55,40 @@ def find_start(sdp: SDP, wanted: str, diameter: float | None) -> Start:
 
 
 def _forms(sdp: SDP, wanted: str) -> Iterator[tuple[Form, float | None]]:
-    """Yield the forms with the diameter that their hint gives: those with a given start first, then derived ones."""
-    hints, spectrum, identity = sdp.hints, Spectrum(sdp.cone), sdp.cone.identity()
-    if hints.X is not None and wanted != "inequality":
-        E = sdp.cone.join(hints.X)
-        if E.shape != identity.shape or not (_least(spectrum, E) and satisfies_equations(sdp, E)):
+    """Yield the forms that have a start, each with the diameter that the hints give for it.
+
+    The form with a hinted diameter comes first. Otherwise the smaller subspace does: it is searched in far fewer steps.
+    """
+    hints, cone, spectrum = sdp.hints, sdp.cone, Spectrum(sdp.cone)
+    hinted = "equality" if hints.X is not None else "inequality" if hints.x is not None else None
+    few = sdp.m <= min(FEW_CONSTRAINTS * cone.order, (cone.length + cone.order) / 4)
+    first = hinted if hinted and hints.diameter else "inequality" if few else "equality"
+    names = sorted(("equality", "inequality"), key=lambda name: name != first) if wanted == "auto" else [wanted]
+    for name in names:
+        form = _equality(sdp, spectrum) if name == "equality" else _inequality(sdp, spectrum)
+        if form is not None:
+            yield form, hints.diameter if name == hinted else None
+
+
+def _equality(sdp: SDP, spectrum: Spectrum) -> Form | None:
+    if sdp.hints.X is not None:
+        E = sdp.cone.join(sdp.hints.X)
+        if len(E) != sdp.cone.length or not (_least(spectrum, E) and satisfies_equations(sdp, E)):
             raise NotApplicable("the given start X is not strictly feasible")
-        yield Equality(sdp, E), hints.diameter
-    if hints.x is not None and wanted != "equality":
-        if hints.x.shape != sdp.c.shape or not _least(spectrum, sdp.slack(hints.x)):
+        return Equality(sdp, E)
+    span = Span(sdp.cone, sdp.F)
+    X = _definite_point(spectrum, span.shortest(sdp.c), span.across(sdp.cone.identity()))
+    return Equality(sdp, X) if X is not None and satisfies_equations(sdp, X) else None
+
+
+def _inequality(sdp: SDP, spectrum: Spectrum) -> Form | None:
+    if (x := sdp.hints.x) is not None:
+        if x.shape != sdp.c.shape or not _least(spectrum, sdp.slack(x)):
             raise NotApplicable("the given start x is not strictly feasible")
-        yield Inequality(sdp, hints.x), hints.diameter if hints.X is None else None
-    # The smaller subspace is searched in far fewer steps, which repays the dense scaling of a few constraints.
-    span, few = Span(sdp.cone, sdp.F), sdp.m <= FEW_CONSTRAINTS * sdp.cone.order and bool(sdp.cone.batches)
-    for name in ("inequality", "equality") if few else ("equality", "inequality"):
-        if name == "equality" and hints.X is None and wanted != "inequality":
-            X = _definite_point(spectrum, span.shortest(sdp.c), span.across(identity))
-            if X is not None and satisfies_equations(sdp, X):
-                yield Equality(sdp, X), None
-        if name == "inequality" and hints.x is None and wanted != "equality":
-            Z = _definite_point(spectrum, -span.across(sdp.constant()), span.along(identity))
-            if Z is not None:
-                yield Inequality(sdp, span.coefficients(Z + sdp.constant())), None
+        return Inequality(sdp, x)
+    span = Span(sdp.cone, sdp.F)
+    Z = _definite_point(spectrum, -span.across(sdp.constant()), span.along(sdp.cone.identity()))
+    return None if Z is None else Inequality(sdp, span.coefficients(Z + sdp.constant()))
 
 
 def _definite_point(spectrum: Spectrum, base: Array, direction: Array) -> Array | None:
@@ -103,9 +116,9 @@ def _anchor(form: Form) -> Anchor | None:
         least = -form.spectrum.largest(-matrix)
         if least > DEFINITE * size and matrix @ form.cost >= -DEFINITE * size * np.linalg.norm(form.cost):
             diameter = math.sqrt(2) * float(matrix @ form.identity) / least
+            if np.abs(matrix - form.identity).max() <= ROUNDING:
+                return Anchor(matrix, None, diameter)
             anchors.append(Anchor(matrix, form.spectrum.power(matrix, -0.5), diameter))
-            if np.allclose(matrix, form.identity):
-                break
     return min(anchors, key=lambda anchor: anchor.diameter, default=None)
 
 

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterator
 
+import numpy as np
+
 from sdpbench.arrays import Array
 from sdpbench.problems import SDP
 from sdpbench.settings import Settings
@@ -40,11 +42,12 @@ class SubgradientMethod(Method):
             direction = form.project(subgradient)
             norm = math.sqrt(direction @ direction)
             if norm <= STATIONARY:
-                yield Step(D, 1 / STATIONARY, subgradient)
+                yield Step(D, 1 / STATIONARY, subgradient, minimal=True)
                 return
             weight = (value - least + accuracy) / norm**2 if self.adaptive else length / norm
-            D, used = D - weight * direction, subgradient
+            direction *= -weight
+            D, used = np.add(D, direction, out=direction), subgradient
             value, subgradient = form.spectrum.subgradient(D)
             if value < least:
                 best, least = D, value
-            yield Step(best, weight, used)
+            yield Step(best, weight, used, largest=least)
