@@ -60,7 +60,7 @@ def block_entries(table: Table, cone: Cone, matrices: range) -> tuple[Entries, I
     size = np.array(cone.sizes)[block]
     row = whole(table, lines, cells[:, 2], 1, np.abs(size), "the row") - 1
     column = whole(table, lines, cells[:, 3], 1, np.abs(size), "the column") - 1
-    value = cells[:, 4]
+    value = cells[:, 4].copy()
     outside = (size < 0) & (row != column)
     if (bad := outside & (value != 0)).any():
         first = int(bad.argmax())

@@ -1,6 +1,7 @@
 """Graphs: Gset, plain edge lists, DIMACS and Matrix Market. Each is read as a symmetric matrix of edge weights."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
@@ -11,7 +12,8 @@ from sdpbench.formats.entries import repeats, whole
 from sdpbench.formats.source import Text
 from sdpbench.formats.table import Table, scan
 
-COMMENTS = b"#%*!/"
+COMMENTS = b"#%*!/`"
+WEIGHT_NAMES = ("weight", "w", "value", "cost")
 MAX_WEIGHT = 1e150
 """Sums and products of weights must not overflow."""
 
@@ -21,9 +23,10 @@ def read_edge_list(text: Text) -> Sparse:
     table = scan(Text(text.path, text.data.replace(b"'weight':", b" ")), COMMENTS, blanks=b'"')
     if not len(table.lines):
         raise text.error("the file holds no edges")
+    if b"(" in text.data and (bracket := re.search(rb'(?m)^[\d.,;" \t]+\([\d.]+\)', text.data)):
+        raise table.fault(text.line_at(bracket.start()), "a weight is in brackets; write a negative one with a minus")
     if not _has_header(table):
-        edges = Table(text, table.values, table.counts, table.lines, table.worded[table.worded >= table.lines[0]])
-        return _weights(edges, None, None)
+        return _weights(_by_column_names(table), None, None)
     head, edges = table.split(1)
     return _weights(edges, _vertices(head), head)
 
@@ -42,8 +45,7 @@ def read_dimacs(text: Text) -> Sparse:
     data = data.replace(header[0], b"\n", 1)
     for mark, plain in {b"\ne ": b"\n", b"\na ": b"\n", b"\nc": b"\n#", b"\nn ": b"\n#"}.items():
         data = data.replace(mark, plain)
-    table = scan(Text(text.path, data[1:]), COMMENTS)
-    table = Table(text, table.values, table.counts, table.lines, table.worded)
+    table = replace(scan(Text(text.path, data[1:]), COMMENTS), text=text)
     if not len(table.lines) or table.lines[0] != line or table.counts[0] != 2:
         raise table.fault(line, "expected 'p edge VERTICES EDGES', before all edges")
     head, edges = table.split(1)
@@ -53,7 +55,7 @@ def read_dimacs(text: Text) -> Sparse:
 def read_matrix_market(text: Text) -> Sparse:
     """Read a square matrix of weights. If it is stored as general, one triangle is enough."""
     line = text.line_at(text.data.index(b"%"))
-    words = text.line(line).lower().split()[1:]
+    words = text.line(line).lower().split()[1:5]
     if "complex" in words or "hermitian" in words:
         raise text.error("complex numbers are not supported", line)
     allowed = (["matrix"], ["coordinate", "array"], ["real", "double", "integer", "pattern"], ["general", "symmetric"])
@@ -76,16 +78,27 @@ def read_matrix_market(text: Text) -> Sparse:
     return _symmetric(body, n, *(part[body.values != 0] for part in parts))[0]
 
 
+def _by_column_names(table: Table) -> Table:
+    """Drop the text above the first edge. If its last line names three columns, put the weight last."""
+    titles = table.worded[table.worded < table.lines[0]]
+    names = re.findall(r"\w+", table.text.line(titles[-1]).lower()) if len(titles) else []
+    values = table.values
+    if len(names) == 3 and np.all(table.counts == 3):
+        values = values.reshape(-1, 3)[:, np.argsort(np.isin(names, WEIGHT_NAMES), kind="stable")].ravel()
+    return replace(table, values=values, worded=table.worded[len(titles) :])
+
+
 def _has_header(table: Table) -> bool:
     """Decide whether the first line holds sizes or an edge."""
     head, edges = table.split(1)
+    head.refuse_bad_numbers()
     n, m = head.values[0], head.values[-1]
     if head.counts[0] != 2:  # Matrix Market's sizes without its banner: rows, columns and entries.
         return bool(head.counts[0] == 3 and head.values[1] == n and m == len(edges.lines))
     if not len(edges.lines):
         return bool(m == 0 or min(n, m) > 1)
     if np.any(edges.counts != 2):
-        return bool(edges.counts[0] != 2 or n >= edges.values[:2].max())
+        return bool(n >= edges.values[: min(2, edges.counts[0])].max())
     top = edges.values.max()
     if n < top or n == 0:
         return False

@@ -9,6 +9,7 @@ import re
 import numpy as np
 from scipy import sparse
 
+from sdpbench.arrays import Array
 from sdpbench.errors import InputError
 from sdpbench.files import atomic_write
 from sdpbench.formats import limits
@@ -17,7 +18,7 @@ from sdpbench.formats.source import FilePath, Text
 from sdpbench.formats.table import Table, scan, write_line, write_rows
 from sdpbench.problems import SDP, Cone, Convention, Entries, Problem
 
-COMMENTS = b'*"#%!='
+COMMENTS = b'*"#%!=`'
 ASYMMETRY = 1e-10
 """How far a dense matrix may be from symmetric, as a share of its largest entry."""
 _SECTIONS = {
@@ -27,12 +28,18 @@ _SECTIONS = {
 
 
 def read_sdpa(text: Text) -> SDP:
+    return SDP.from_entries(*_parse(text))
+
+
+def _parse(text: Text) -> tuple[tuple[int, ...], Array, Entries]:
+    """Return block sizes, c and entries. None is a view of the table of all numbers, so that its memory is freed."""
     table = scan(text, COMMENTS)
     m, table = _count(table, "the number of constraints", limits.MAX_CONSTRAINTS)
     blocks, table = _count(table, "the number of blocks", limits.MAX_BLOCKS)
     sizes, table = table.take(blocks, "the block sizes")
     cone = _cone(sizes)
     cost, body = table.take(m, "the cost vector")
+    cost.refuse_bad_numbers()
     if not len(body.values):
         body.refuse_words()
         raise text.error("no matrix entries follow the cost vector; the file may be cut off", cost.lines[-1])
@@ -42,7 +49,7 @@ def read_sdpa(text: Text) -> SDP:
     for name, message in _SECTIONS.items():
         if b"*" in text.data and (section := re.search(rb"\*[ \t]*" + name + rb"S?[ \t*]*\n", text.data)):
             text.warn(message, text.line_at(section.start()))
-    return SDP.from_entries(cone.sizes, cost.values.copy(), entries)
+    return cone.sizes, cost.values.copy(), entries
 
 
 def write_sdpa(sdp: Problem, path: FilePath) -> None:
@@ -75,7 +82,7 @@ def _cone(head: Table) -> Cone:
     return Cone(tuple(sizes.tolist()))
 
 
-def _is_entry(numbers: np.ndarray, m: int, cone: Cone) -> bool:
+def _is_entry(numbers: Array, m: int, cone: Cone) -> bool:
     matrix, block, row, column = numbers[:4]
     if np.any(numbers[:4] % 1) or not (0 <= matrix <= m and 1 <= block <= len(cone.sizes)):
         return False

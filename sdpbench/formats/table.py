@@ -20,6 +20,7 @@ SEPARATORS = b"\t\f\v,;{}()[]"
 
 _NUMBER = re.compile(rb"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _NOT_FINITE = re.compile(r"(?i)(?<![a-z])(q?nan|inf|infinity|#ind)(?![a-z])")
+_MEANT_AS_NUMBER = re.compile(r"(?i)[\d\s.,;{}()ed+*-]*+(nan|inf|infinity|[ij]|im)[\s})]*$")
 _CAUSES = (
     (_NOT_FINITE, "NaN and infinity are not allowed"),
     (re.compile(r"[\d.}][\s,]*\*{3,}(?!\*)(?!\s*[A-Za-z])"), "stars stand where a number overflowed its Fortran field"),
@@ -70,6 +71,11 @@ class Table:
     def refuse_words(self) -> None:
         if len(self.worded):
             raise self.fault(self.worded[0], "expected numbers only")
+
+    def refuse_bad_numbers(self) -> None:
+        """Let text follow the last numbers, unless it is itself meant as a number, or as the rest of one."""
+        if self.lines[-1] in self.worded and _MEANT_AS_NUMBER.match(self.text.line(self.lines[-1])):
+            raise self.fault(self.lines[-1], "expected real numbers")
 
     def fault(self, line: int, cause: str) -> InputError:
         return fault(self.text, int(line), cause)
