@@ -1,27 +1,30 @@
 """A primal-dual interior-point method for any SDP."""
 
 from dataclasses import dataclass
+from typing import get_args
 
 import numpy as np
 
 from sdpbench.driver import drive
-from sdpbench.errors import InputError
+from sdpbench.errors import InputError, unknown
 from sdpbench.problems import SDP, Problem
 from sdpbench.settings import Settings
 from sdpbench.solution import Claim, Solution
 
 from ..numerics.presolve import independent_constraints
-from .method import predictor_corrector
-from .model import build_model
-from .progress import Progress
 from .space import LARGEST_STACKED
+from .stages import Method, stages
 
 
 @dataclass(frozen=True)
 class Options:
-    max_iterations: int = 100
+    method: Method = "auto"
+    """`auto` runs `fast`, and then `careful` if that stalls."""
+    max_iterations: int = 250
 
     def __post_init__(self) -> None:
+        if self.method not in get_args(Method):
+            raise InputError(unknown("method", self.method, get_args(Method)))
         if self.max_iterations < 1:
             raise InputError("max_iterations must be at least 1")
 
@@ -34,9 +37,8 @@ def solve(sdp: SDP, settings: Settings[Options]) -> Solution:
     reduction = independent_constraints(sdp)
     if reduction.ray is not None:
         return Solution(Claim.DUAL_INFEASIBLE, x=reduction.ray, iterations=0)
-    model = build_model(sdp, reduction.keep)
-    with np.errstate(all="ignore"):
-        iterates = predictor_corrector(model, Progress(model), settings.tol)
+    with np.errstate(all="ignore"):  # A diverging iterate ends its stage by its error.
+        iterates = stages(sdp, reduction.keep, settings.tol, settings.options.method)
         return drive(iterates, settings, settings.options.max_iterations)
 
 

@@ -1,7 +1,7 @@
 """The parts of the cone, each with the linear algebra that suits it.
 
-Matrices on the side of X are *full* flat vectors. Those on the side of Z, which share the data's sparsity, are *compact*
-flat vectors; the two layouts differ only in sparse blocks. Each method here sees its own part's slice of them.
+Matrices on the side of X are *full* flat vectors. Those on the side of Z, which share the data's sparsity, are
+*compact* flat vectors; the two layouts differ only in sparse blocks. Each method here sees its own part's slice.
 """
 
 from abc import ABC, abstractmethod
@@ -85,7 +85,7 @@ class Scalars(Part):
 
 
 class Free(Scalars):
-    """Numbers of any sign. Their slack is zero, and the Newton system gives them a proximal weight in place of X / Z."""
+    """Numbers of any sign. Their slack is zero, and Newton's system gives them a proximal weight in place of X / Z."""
 
     def set_primal(self, X: Array) -> bool:
         return True

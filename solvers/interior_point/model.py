@@ -61,10 +61,10 @@ class Model:
         return flat
 
 
-def build_model(sdp: SDP, keep: Indices) -> Model:
+def build_model(sdp: SDP, keep: Indices, find_free: bool) -> Model:
     F, C = sdp.F if len(keep) == sdp.m else sdp.F[keep], sdp.constant()
     scalars, orders, matrices = _decompose(sdp.cone, F, C)
-    free, partners = _opposite_pairs(F, C, scalars)
+    free, partners = _opposite_pairs(F, C, scalars if find_free else scalars[:0])
     scalars = np.concatenate([free, np.setdiff1d(scalars, np.concatenate([free, partners]))])
     origin = np.concatenate([scalars, *matrices])
     if not np.array_equal(origin, np.arange(sdp.cone.length)):
@@ -110,13 +110,14 @@ def _opposite_pairs(F: Matrix, C: Array, scalars: Indices) -> tuple[Indices, Ind
     """Find pairs of scalars that enter the problem only through their difference."""
     if len(scalars) < 2:
         return scalars[:0], scalars[:0]
-    columns = sparse.vstack([sparse.csr_array(F[:, scalars]), sparse.csr_array(C[None, scalars])], format="csc")
-    key = columns.T @ np.random.default_rng(0).standard_normal(columns.shape[0])
+    columns, cost = F[:, scalars], C[scalars]
+    key = scale_rows(columns, np.random.default_rng(0).standard_normal(F.shape[0])).sum(axis=0) + cost
     order = np.argsort(key)
     plus = np.flatnonzero(key > 0)
     plus = plus[np.unique(key[plus], return_index=True)[1]]
     minus = order[np.searchsorted(key[order], -key[plus])]
-    same = abs(columns[:, plus] + columns[:, minus]).sum(axis=0) == 0
+    plus, minus = plus[key[plus] == -key[minus]], minus[key[plus] == -key[minus]]
+    same = abs(columns[:, plus] + columns[:, minus]).sum(axis=0) + abs(cost[plus] + cost[minus]) == 0
     plus, minus = plus[same], minus[same]
     if 2 * len(plus) == len(scalars) and len(scalars) == F.shape[1]:  # The barrier needs something to act on.
         plus, minus = plus[1:], minus[1:]

@@ -10,14 +10,15 @@ S is zero for the predictor and its dZ dX for a corrector. Eliminating dX and dZ
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import blas, lapack
+from scipy.linalg import blas
 
 from sdpbench.arrays import Array
 
 from .schur import Schur
 from .space import Space
+from .sparse_schur import SparseSchur
 
-SHIFTS = (0.0, 1e-15, 1e-14, 1e-13, 1e-12, 1e-10, 1e-8, 1e-6)
+SHIFTS = (1e-15, 1e-14, 1e-13, 1e-12, 1e-10, 1e-8, 1e-6)
 """Relative shifts of the diagonal, for when rounding leaves M indefinite."""
 REFINEMENTS = 8
 
@@ -30,7 +31,7 @@ class Direction:
 
 
 class NewtonSystem:
-    def __init__(self, space: Space, schur: Schur, free: int) -> None:
+    def __init__(self, space: Space, schur: Schur | SparseSchur, free: int) -> None:
         self.space, self.schur, self.free, self.level = space, schur, free, 0
 
     def factorise(self, X: Array, primal: Array, dual: Array | None, free_weights: Array) -> bool:
@@ -38,22 +39,24 @@ class NewtonSystem:
         space = self.space
         self.X, self.primal, self.dual = X, primal, dual
         self.scaling = np.concatenate([free_weights, X[self.free :]]) if self.free else X
-        for self.level in range(max(self.level - 1, 0), len(SHIFTS)):  # noqa: B020
-            M = self.schur.assemble(self.scaling, space.inverse)
-            M.ravel()[:: len(M) + 1] *= 1 + SHIFTS[self.level]
-            self.factor, info = lapack.dpotrf(M.T, overwrite_a=1, clean=0)
-            if info == 0:
-                break
-        else:
-            return False
-        self.base = -primal - space.A @ self._conic(space.restrict(X))
-        if dual is not None:
-            self.base -= space.sample(space.multiply(dual, self.scaling))
+        while not (solve := self.schur.factorise(self.scaling, space.inverse, SHIFTS[self.level])):
+            self.level += 1
+            if self.level == len(SHIFTS):
+                return False
+        self._solve = solve
+        self.base = space.A @ self._conic(space.restrict(X))
+        self.dual_image = 0.0 if dual is None else space.sample(space.multiply(dual, self.scaling))
         self.centring = space.A @ self._conic(space.restrict(space.inverse))
         return True
 
+    def leave(self, primal: Array, dual: float) -> None:
+        """From now on, aim to leave these shares of the residuals."""
+        self.primal = (1 - primal) * self.primal
+        if self.dual is not None and dual:
+            self.dual, self.dual_image = (1 - dual) * self.dual, (1 - dual) * self.dual_image
+
     def direction(self, target: float = 0.0, predictor: Direction | None = None) -> Direction:
-        space, right = self.space, self.base + target * self.centring
+        space, right = self.space, target * self.centring - self.base - self.primal - self.dual_image
         if predictor is not None:
             second_order = space.multiply(predictor.Z, predictor.X)
             right -= space.sample(second_order)
@@ -72,11 +75,11 @@ class NewtonSystem:
         dZ[: self.free] = 0.0
         return Direction(dX, dx, dZ)
 
-    def refine(self, direction: Direction, weights: Array, enough: float) -> float:
-        """Bring the weighted residual of A dX = c - A X below `enough` if rounding allows, and return its norm.
+    def refine(self, direction: Direction, weights: Array, enough: float) -> None:
+        """Bring the weighted residual of A dX = c - A X below `enough` if rounding allows.
 
-        This is the method of conjugate residuals on the operator itself, preconditioned by the factor of M. It corrects dX
-        in place of recomputing it, so that the rounding errors are in proportion to the correction.
+        This is the method of conjugate residuals on the operator itself, preconditioned by the factor of M. It
+        corrects dX in place of recomputing it, so that rounding errors are in proportion to the correction.
         """
         space = self.space
         residual = weights * (self.primal - space.A @ space.restrict(direction.X))
@@ -97,19 +100,13 @@ class NewtonSystem:
             left -= share * image
             size = float(np.linalg.norm(left))
         if not history:
-            return size
+            return
         dZ = space.transposed @ correction
         dX = space.divide(space.multiply(dZ, self.scaling))
-        size = float(np.linalg.norm(residual - weights * (space.A @ space.restrict(dX))))
-        if not size < np.linalg.norm(residual):
-            return float(np.linalg.norm(residual))
-        direction.X += dX
-        direction.x -= correction
-        direction.Z[self.free :] -= dZ[self.free :]
-        return size
-
-    def _solve(self, right: Array) -> Array:
-        return np.asarray(blas.dtrsv(self.factor, blas.dtrsv(self.factor, right, trans=1))) if len(right) else right
+        if np.linalg.norm(residual - weights * (space.A @ space.restrict(dX))) < np.linalg.norm(residual):
+            direction.X += dX
+            direction.x -= correction
+            direction.Z[self.free :] -= dZ[self.free :]
 
     def _conic(self, compact: Array) -> Array:
         return np.concatenate([np.zeros(self.free), compact[self.free :]]) if self.free else compact

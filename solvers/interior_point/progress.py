@@ -12,6 +12,8 @@ from sdpbench.solution import Claim, Solution
 from .model import Model
 
 RAY_ERROR = 1e-8
+ROUNDING = float(np.finfo(float).eps)
+"""A'x is known only to this share of |x|, which matters where the optimum is not attained."""
 SMALL_DATA = 0.1
 """The DIMACS errors divide by 1 + size, which would let any answer pass on tiny data. Below this size the 1 shrinks."""
 
@@ -27,13 +29,13 @@ class Residuals(NamedTuple):
 
 
 class Progress:
-    def __init__(self, model: Model) -> None:
-        sdp = model.source
+    def __init__(self, model: Model, tol: float) -> None:
+        sdp, self.tol = model.source, tol
         self.model, self.scale = model, model.primal_scale * model.dual_scale
         self.weights = model.norms * model.primal_scale / _denominator(np.abs(sdp.c).max(initial=0.0))
         """They turn c - A X into the vector whose norm is the first DIMACS error."""
         self.dual_weight = model.dual_scale / _denominator(np.abs(sdp.F0.data).max(initial=0.0))
-        self.unit = min(1 / self.scale, 1 / SMALL_DATA)
+        self.unit = min(1 / self.scale, 1.0)
         self.dropped = np.setdiff1d(np.arange(sdp.m), model.keep)
         self.dropped_rows = sdp.F[self.dropped] if len(self.dropped) else None
 
@@ -49,15 +51,18 @@ class Progress:
             primal = float(np.hypot(primal, missed / _denominator(np.abs(c).max())))
         errors = {
             "equality_error": primal,
-            "slack_error": residuals.dual * self.dual_weight,
+            "slack_error": (residuals.dual + ROUNDING * float(np.linalg.norm(x))) * self.dual_weight,
             "gap": abs(residuals.upper - residuals.lower) / size,
             "complementarity": abs(residuals.complementarity) / size,
         }
-        error, quantities = float(np.max(list(errors.values()))), {"objective": residuals.upper * self.scale, **errors}
-        if np.linalg.norm(model.c - residuals.primal) < RAY_ERROR * residuals.lower:
+        primal_ray = np.linalg.norm(model.c - residuals.primal) / residuals.lower if residuals.lower > 0 else np.inf
+        dual_ray = (1 + residuals.dual) / -residuals.upper if residuals.upper < 0 else np.inf
+        error, ray_error = float(np.max(list(errors.values()))), float(min(primal_ray, dual_ray, 1.0))
+        quantities = {"objective": float(residuals.upper * self.scale), **errors, "ray_error": ray_error}
+        if primal_ray < RAY_ERROR:
             ray = Solution(X=model.source.cone.split(model.primal(X / residuals.lower)))
             return Iterate(error, lambda: ray, quantities, Claim.PRIMAL_INFEASIBLE)
-        if residuals.dual + 1 < RAY_ERROR * -residuals.upper:
+        if dual_ray < RAY_ERROR:
             ray = Solution(x=model.multipliers(x / -residuals.upper))
             return Iterate(error, lambda: ray, quantities, Claim.DUAL_INFEASIBLE)
         return Iterate(error, lambda: model.solution(X, x, slack()), quantities)

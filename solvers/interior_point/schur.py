@@ -1,10 +1,12 @@
-"""The Schur complement M_ij = <A_i, X A_j Z^-1>, summed over the kinds of constraint. Only its lower triangle is kept."""
+"""The Schur complement M_ij = <A_i, X A_j Z^-1>, summed over the kinds of constraint. Its lower triangle is kept."""
+
+from collections.abc import Callable
 
 import numpy as np
 from scipy import sparse
-from scipy.linalg import blas
+from scipy.linalg import blas, lapack
 
-from sdpbench.arrays import Array, Indices, Sparse
+from sdpbench.arrays import Array, Indices, Matrix, Sparse
 from sdpbench.problems import Cone
 
 from .kernels import compiled
@@ -17,12 +19,21 @@ DENSE_COLUMN = 0.15
 
 
 class Schur:
-    def __init__(self, cone: Cone, light: Sparse, dense: dict[int, DenseConstraints]) -> None:
-        self.stars = find_stars(cone, light)
+    def __init__(self, cone: Cone, A: Matrix, light: Sparse, dense: dict[int, DenseConstraints]) -> None:
+        self.stars, columns = find_stars(cone, light), light.tocsc()
         self.workspace = workspace(self.stars)
-        self.scalars = _ScalarShare(light[:, : -cone.sizes[0]]) if cone.sizes[0] < 0 else None
-        self.shares = [_DenseShare(cone, block, light, constraints) for block, constraints in dense.items()]
+        self.scalars = _ScalarShare(A[:, : -cone.sizes[0]]) if cone.sizes[0] < 0 else None
+        self.shares = [_DenseShare(cone, block, columns, constraints) for block, constraints in dense.items()]
         self.matrix = np.empty((light.shape[0],) * 2)
+
+    def factorise(self, X: Array, inverse: Array, shift: float) -> Callable[[Array], Array] | None:
+        """Return the solver of systems with M + shift Diag(M), or None if that is not positive definite."""
+        M = self.assemble(X, inverse)
+        if not len(M):
+            return lambda right: right
+        M.ravel()[:: len(M) + 1] *= 1 + shift
+        factor, info = lapack.dpotrf(M.T, overwrite_a=1, clean=0)
+        return None if info else lambda right: blas.dtrsv(factor, blas.dtrsv(factor, right, trans=1))
 
     def assemble(self, X: Array, inverse: Array) -> Array:
         """Overwrite and return the one matrix that this object holds."""
@@ -38,11 +49,10 @@ class Schur:
 class _ScalarShare:
     """A Diag(X / Z) A' for the diagonal block."""
 
-    def __init__(self, A: Sparse) -> None:
-        columns = A.tocsc()
-        dense = np.diff(columns.indptr) > max(DENSE_COLUMN * A.shape[0], 8)
-        self.dense, self.dense_columns = dense, columns[:, dense].toarray(order="F")
-        rest = columns[:, ~dense]
+    def __init__(self, A: Matrix) -> None:
+        self.dense = (A != 0).sum(axis=0) > max(DENSE_COLUMN * A.shape[0], 8)
+        columns, rest = A[:, self.dense], sparse.csc_array(A[:, ~self.dense])
+        self.dense_columns = columns.toarray(order="F") if sparse.issparse(A) else np.asfortranarray(columns)
         self.sparse_columns = rest.indptr.astype(np.int64), rest.indices.astype(np.int64), rest.data
 
     def add(self, X: Array, inverse: Array, M: Array) -> None:
@@ -57,7 +67,7 @@ class _DenseShare:
 
     def __init__(self, cone: Cone, block: int, light: Sparse, dense: DenseConstraints) -> None:
         self.span, self.order, self.dense = slice(*cone.offsets[block : block + 2]), cone.sizes[block], dense
-        n, light = self.order, light[:, self.span]
+        n, light = self.order, light[:, self.span].tocsr()
         used = dense.matrices.any(axis=0)
         used.ravel()[light.indices] = True
         self.rows, self.columns = np.divmod(np.flatnonzero(np.triu(used)), n)
@@ -65,11 +75,14 @@ class _DenseShare:
         self.light_rows = np.flatnonzero(np.diff(light.indptr))
         self.light = light[self.light_rows][:, positions] @ sparse.diags_array(halves)
         self.packed = dense.matrices.reshape(-1, n * n).take(positions, axis=1) * halves
+        self.by_gram = n >= 40 and len(dense.general) < 3 * n and not len(self.light_rows) + len(dense.rank_one)
 
     def add(self, X: Array, inverse: Array, M: Array) -> None:
         n, dense = self.order, self.dense
         X, inverse = X[self.span].reshape(n, n), inverse[self.span].reshape(n, n)
-        size = int(np.clip(CHUNK_ENTRIES // max(len(self.rows), 1), 1, 256))
+        if self.by_gram and self._add_gram(X, inverse, M):
+            return
+        size = int(np.clip(CHUNK_ENTRIES // max(len(self.rows), 1), 1, 128))
         for start in range(0, len(dense.general), size):
             self._meet(dense.general[start : start + size], self._products(start, size, X, inverse), start, M)
         if not len(dense.rank_one):
@@ -81,6 +94,19 @@ class _DenseShare:
         for start in range(0, len(left) if len(self.rows) else 0, size):
             chunk = slice(start, start + size)
             self._meet(dense.rank_one[chunk], _pack_outer(left[chunk], right[chunk], self.rows, self.columns), None, M)
+
+    def _add_gram(self, X: Array, inverse: Array, M: Array) -> bool:
+        """Add the Gram matrix of the U A_j V' for X = U'U and Z^-1 = V'V: half the work, if constraints are few."""
+        (U, first), (V, second) = lapack.dpotrf(X.T), lapack.dpotrf(inverse.T)
+        if first or second:
+            return False
+        scaled = self.dense.matrices.copy()
+        for matrix in scaled:
+            blas.dtrmm(1.0, U, matrix.T, overwrite_b=1)
+            blas.dtrmm(1.0, V, matrix.T, side=1, trans_a=1, overwrite_b=1)
+        rows = scaled.reshape(len(scaled), -1)
+        _scatter(rows @ rows.T, self.dense.general, self.dense.general, True, M)
+        return True
 
     def _products(self, start: int, size: int, X: Array, inverse: Array) -> Array:
         """Pack G + G' for G = X A_j Z^-1, a few matrices at a time so that they stay in the cache."""

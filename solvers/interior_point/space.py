@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from sdpbench.arrays import Array, Matrix, Sparse
-from sdpbench.problems.general import by_nature, side_by_side
+from sdpbench.problems.general import side_by_side
 
 from .blocks import DenseBlock, Free, Part, Scalars, SparseBlock, Stack
 from .model import Model
@@ -29,8 +29,6 @@ class Space:
         self.A, self.C = model.A, self.compress(model.C)
         if not self.uniform:
             self.A = side_by_side([_columns(part, model.A, light, dense.get(block)) for block, part in parts.items()])
-        elif not sparse.issparse(self.A) and np.count_nonzero(self.A[::7]) < 0.1 * self.A[::7].size:
-            self.A = by_nature(self.A)
         self.transposed = self.A.T
 
     def compress(self, full: Array) -> Array:

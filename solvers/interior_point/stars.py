@@ -1,9 +1,9 @@
 """The share of the sparse constraints in the Schur complement M_ij = <A_i, X A_j Z^-1>.
 
 A *piece* is one constraint within one block. It is written as a sum of *stars* e_k a' + a e_k', as few as a cheap rule
-finds, so that X A_j Z^-1 has low rank. That product is formed for `WIDTH` pieces at once, a vector lane each, and only at
-the positions that the pieces after them read. One entry, a full row and column (as in Lyapunov inequalities) and an arrow
-are all one star.
+finds, so that X A_j Z^-1 has low rank. That product is formed for `WIDTH` pieces at once, a vector lane each, and only
+at the positions that the pieces after them read. One entry, a full row and column (as in Lyapunov inequalities) and
+the border of an arrow are all one star.
 """
 
 from typing import NamedTuple
@@ -37,9 +37,10 @@ class Stars(NamedTuple):
 
 
 def find_stars(cone: Cone, light: Sparse) -> Stars:
-    entries, sizes = light.tocoo(), np.array(cone.sizes)
-    block, row, column = cone.locate(entries.col.astype(np.int64))
-    upper = (row <= column) & (sizes[block] > 0)
+    sizes, scalars = np.array(cone.sizes), len(cone.scalars)
+    entries = light[:, scalars:].tocoo()
+    block, row, column = cone.locate(entries.col.astype(np.int64) + scalars)
+    upper = row <= column
     block, row, column, flat = block[upper], row[upper], column[upper], entries.col[upper]
     weight = entries.data[upper] * np.where(row == column, 0.5, 1.0)
     m, n = max(light.shape[0], 1), max(sizes.max(), 1)

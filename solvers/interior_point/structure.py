@@ -25,7 +25,7 @@ class DenseConstraints:
 
 
 def split_constraints(cone: Cone, F: Matrix) -> tuple[Sparse, dict[int, DenseConstraints]]:
-    """Return what is left of F without its dense constraints, and these by block."""
+    """Return the sparse constraints of the PSD blocks, and the others by block."""
     sizes = np.array(cone.sizes)
     area = sizes.astype(float) ** 2
     enough = np.where(sizes >= SMALLEST_DENSE, np.minimum(area / 3, np.maximum(area / 25, 8 * sizes)), np.inf)
@@ -33,11 +33,20 @@ def split_constraints(cone: Cone, F: Matrix) -> tuple[Sparse, dict[int, DenseCon
     return light, {block: _find_rank_one(rows, stack, cone.sizes[block]) for block, rows, stack in stacks}
 
 
+def _are_dense(counts: Indices, blocks: Indices, enough: Array) -> Array:
+    """Judge constraints by their number of entries in a block. A few sparse ones among many dense ones join those."""
+    dense = counts >= enough[blocks]
+    return np.asarray(dense | (np.bincount(blocks, dense) >= 0.9 * np.bincount(blocks))[blocks])
+
+
 def _split_dense(cone: Cone, F: Array, enough: Array) -> tuple[Sparse, list[tuple[int, Indices, Array]]]:
     left, stacks = F != 0, []
+    left[:, cone.scalars] = False
     for block in np.flatnonzero(np.isfinite(enough)):
         span = slice(*cone.offsets[block : block + 2])
-        rows = np.flatnonzero(np.count_nonzero(left[:, span], axis=1) >= enough[block])
+        counts = np.count_nonzero(left[:, span], axis=1)
+        rows = np.flatnonzero(counts)
+        rows = rows[_are_dense(counts[rows], np.zeros_like(rows), enough[block : block + 1])]
         if len(rows):
             stacks.append((int(block), rows, F[:, span] if len(rows) == len(F) else F[rows, span]))
             left[rows, span] = False
@@ -50,9 +59,10 @@ def _split_sparse(cone: Cone, F: Sparse, enough: Array) -> tuple[Sparse, Iterato
     starts = np.union1d(F.indptr, np.flatnonzero(block_of[1:] != block_of[:-1]) + 1)
     counts, blocks = np.diff(starts), block_of[starts[:-1]]
     rows = np.searchsorted(F.indptr, starts[:-1], side="right") - 1
-    dense = counts >= enough[blocks]
-    left = np.repeat(~dense, counts)
-    pointers = np.concatenate([[0], np.cumsum(np.bincount(rows, counts * ~dense, F.shape[0]))]).astype(F.indptr.dtype)
+    dense = _are_dense(counts, blocks, enough)
+    light = ~dense & (np.array(cone.sizes)[blocks] > 0)
+    left = np.repeat(light, counts)
+    pointers = np.concatenate([[0], np.cumsum(np.bincount(rows, counts * light, F.shape[0]))]).astype(F.indptr.dtype)
 
     def stacks() -> Iterator[tuple[int, Indices, Array]]:
         for block in np.unique(blocks[dense]):

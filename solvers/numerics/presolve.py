@@ -1,5 +1,6 @@
 """Find a basis of the constraint matrices F_1 .. F_m, and check that the others agree with it."""
 
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +9,8 @@ from scipy.sparse.csgraph import connected_components
 
 from sdpbench.arrays import Array, Indices, Matrix
 from sdpbench.problems import SDP
+
+from .sparse_factor import factorise_sparse, stays_sparse
 
 SUSPECT_PIVOT = 1e-12
 """A unit row whose squared distance from the span of the others is below this is examined."""
@@ -77,7 +80,7 @@ def _entangled(F: Matrix, rows: Indices) -> Indices:
     return rows
 
 
-def _coupled_groups(F: Matrix, norms: Array) -> list[tuple[Indices, Matrix, Array]]:
+def _coupled_groups(F: Matrix, norms: Array) -> list[tuple[Indices, Matrix, Matrix]]:
     """Split the rows that may be dependent into mutually orthogonal groups: members, unit rows and Gram matrix."""
     members = _entangled(F, np.flatnonzero(norms))
     if not len(members):
@@ -88,19 +91,31 @@ def _coupled_groups(F: Matrix, norms: Array) -> list[tuple[Indices, Matrix, Arra
         return [(members, rows, gram)]
     _, label = connected_components(gram, directed=False)
     groups = np.split(np.argsort(label, kind="stable"), np.cumsum(np.bincount(label))[:-1])
-    return [(members[group], rows[group], gram[group][:, group].toarray()) for group in groups if len(group) > 1]
+    return [(members[group], rows[group], gram[group][:, group]) for group in groups if len(group) > 1]
 
 
-def _dependencies(rows: Matrix, gram: Array) -> list[tuple[int, Array]]:
-    """List each dependent row with the weights of a vanishing combination, by a pivoted Cholesky factorisation."""
-    factor, pivots, rank, _ = linalg.lapack.dpstrf(gram, tol=SUSPECT_PIVOT, lower=1)
-    basis, leading = pivots[:rank] - 1, (np.asfortranarray(factor[:rank, :rank]), True)
-    found = []
-    for suspect in pivots[rank:] - 1:
-        weights = np.zeros(len(gram))
+def _basis(gram: Matrix) -> tuple[Indices, Callable[[Array], Array]]:
+    """Choose rows that are clearly independent, and return the solver of systems with their Gram matrix."""
+    if sparse.issparse(gram) and stays_sparse(gram):
+        # The pivot of a dependent row is the shift times the squared length of its weights.
+        solve, pivots = factorise_sparse(gram, 1e-14)
+        basis = np.flatnonzero(pivots > 1e-9)
+        if 0 < len(basis) < len(pivots):
+            solve, _ = factorise_sparse(gram[basis][:, basis], 0.0)
+        if solve is not None:
+            return basis, solve
+    factor, order, rank, _ = linalg.lapack.dpstrf(gram.toarray() if sparse.issparse(gram) else gram, SUSPECT_PIVOT, 1)
+    leading = np.asfortranarray(factor[:rank, :rank])
+    return order[:rank] - 1, lambda right: linalg.cho_solve((leading, True), right, check_finite=False)
+
+
+def _dependencies(rows: Matrix, gram: Matrix) -> Iterator[tuple[int, Array]]:
+    """Yield each dependent row with the weights of a vanishing combination."""
+    basis, solve = _basis(gram)
+    for suspect in np.setdiff1d(np.arange(rows.shape[0]), basis):
+        weights = np.zeros(rows.shape[0])
         weights[suspect] = 1.0
         for _ in range(2):  # The second round wins back the digits that the Gram matrix has lost.
-            weights[basis] -= linalg.cho_solve(leading, (rows @ (rows.T @ weights))[basis], check_finite=False)
+            weights[basis] -= solve((rows @ (rows.T @ weights))[basis])
         if np.linalg.norm(rows.T @ weights) <= DEPENDENT_DISTANCE:
-            found.append((int(suspect), weights))
-    return found
+            yield int(suspect), weights

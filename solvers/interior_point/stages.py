@@ -1,0 +1,46 @@
+"""Run the fast method, and a more careful one from the start if that stalls."""
+
+import math
+from collections.abc import Iterator
+from typing import Literal
+
+from sdpbench.arrays import Indices
+from sdpbench.driver import Iterate
+from sdpbench.problems import SDP
+
+from .embedding import fits, self_dual
+from .method import predictor_corrector
+from .model import build_model
+from .progress import Progress
+
+Method = Literal["auto", "fast", "careful"]
+
+PROGRESS = 0.8
+"""A measure has improved when it falls below this share of its record."""
+
+
+def stages(sdp: SDP, keep: Indices, tol: float, method: Method) -> Iterator[Iterate]:
+    if method != "careful":
+        model = build_model(sdp, keep, find_free=True)
+        yield from _until_stalled(predictor_corrector(model, Progress(model, tol)), patience=5, stage=1)
+    if method != "fast":
+        model = build_model(sdp, keep, find_free=False)
+        progress = Progress(model, tol)
+        careful = self_dual(model, progress) if fits(model) else predictor_corrector(model, progress, cautious=True)
+        yield from _until_stalled(careful, patience=12, stage=2)
+
+
+def _until_stalled(iterates: Iterator[Iterate], patience: int, stage: int) -> Iterator[Iterate]:
+    """Stop when neither a solution nor a ray has come nearer for a while; wait longer while both are far."""
+    records, idle = {"error": math.inf, "ray_error": math.inf}, 0
+    for iterate in iterates:
+        if not math.isfinite(iterate.error):
+            return
+        iterate.quantities["stage"] = stage
+        yield iterate
+        measures = {"error": iterate.error, "ray_error": iterate.quantities["ray_error"]}
+        improved = {name: value for name, value in measures.items() if value < PROGRESS * records[name]}
+        records |= improved
+        idle = 0 if improved else idle + 1
+        if idle >= (patience if records["error"] < 1e-3 else 25):
+            return

@@ -1,0 +1,74 @@
+import numpy as np
+import pytest
+from scipy import linalg, sparse
+
+from sdpbench.problems import Cone
+from sdpbench.solvers.interior_point import kernels
+from sdpbench.solvers.interior_point.schur import Schur
+from sdpbench.solvers.interior_point.sparse_schur import SparseSchur
+from sdpbench.solvers.interior_point.structure import split_constraints
+
+
+def definite(rng, size):
+    root = rng.normal(size=(abs(size), abs(size)))
+    return root @ root.T + np.eye(size) if size > 0 else 0.1 + rng.random(-size)
+
+
+def constraint(rng, size, kind):
+    if size < 0:
+        return rng.normal(size=-size) * (rng.random(-size) < np.linspace(0.05, 1, -size) ** 3)
+    vector, matrix = rng.normal(size=size), rng.normal(size=(size, size))
+    matrix = {
+        "zero": 0 * matrix,
+        "sparse": matrix * (rng.random((size, size)) < 2 / size**2),
+        "diagonal": np.diag(vector),
+        "arrow": np.outer(np.eye(size)[rng.integers(size)], vector),
+        "rank one": rng.normal() * np.outer(vector, vector),
+        "dense": matrix,
+    }[kind]
+    return matrix + matrix.T
+
+
+@pytest.mark.parametrize("storage", [np.asarray, sparse.csr_array])
+@pytest.mark.parametrize(
+    ("sizes", "m", "kinds"),
+    [
+        ((-9, 2, 2, 5, 20, 30), 50, ["zero", "sparse", "diagonal", "arrow", "rank one", "dense"]),
+        ((3, 25), 70, ["sparse"]),
+        ((14,), 140, ["dense"]),
+        ((14,), 140, ["rank one"] * 5 + ["dense"]),
+        ((45,), 12, ["dense"]),
+    ],
+)
+def test_schur_complement_matches_its_definition(sizes, m, kinds, storage):
+    rng, cone = np.random.default_rng(m), Cone(sizes)
+    A = np.array([cone.join([constraint(rng, size, rng.choice(kinds)) for size in sizes]) for _ in range(m)])
+    X, inverse = ([definite(rng, size) for size in sizes] for _ in range(2))
+    products = [
+        cone.join(
+            [x @ a @ z if a.ndim == 2 else x * a * z for x, a, z in zip(X, cone.split(row), inverse, strict=True)]
+        )
+        for row in A
+    ]
+    expected = np.tril(A @ np.array(products).T)
+    schur = Schur(cone, storage(A), *split_constraints(cone, storage(A)))
+    assert np.abs(schur.assemble(cone.join(X), cone.join(inverse)) - expected).max() < 1e-12 * expected.max()
+
+
+def test_sparse_and_dense_schur_complements_agree():
+    rng, cone = np.random.default_rng(0), Cone((-6, 2, 2, 3, 4))
+    A = sparse.csr_array([cone.join([constraint(rng, size, "arrow") for size in cone.sizes]) for _ in range(10)])
+    X, inverse = (cone.join([definite(rng, size) for size in cone.sizes]) for _ in range(2))
+    dense, right = Schur(cone, A, *split_constraints(cone, A)), rng.normal(size=10)
+    expected = dense.factorise(X, inverse, 0.0)(right)
+    assert SparseSchur(cone, A).factorise(X, inverse, 0.0)(right) == pytest.approx(expected, rel=1e-9)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_step_lengths_match_the_generalised_eigenvalue(seed):
+    rng = np.random.default_rng(seed)
+    X, direction, start = definite(rng, 60), constraint(rng, 60, "dense"), rng.normal(size=60)
+    exact = -1 / linalg.eigvalsh(direction, X)[0]
+    assert exact * 0.998 <= kernels.stack_step(X[None], direction[None], 10.0, 0.002) <= exact
+    estimate = kernels.lanczos_step(np.linalg.cholesky(X), direction, start / np.linalg.norm(start), 10.0, 0.002)
+    assert estimate == pytest.approx(exact, rel=0.01)
