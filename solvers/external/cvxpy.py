@@ -51,12 +51,13 @@ class Data:
 
 
 def convert(problem: Problem, settings: Settings[dict[str, Any]]) -> Data:
-    form, native = choose_form(problem, settings.options)
-    backend = str(native.pop("backend", "")).upper()
+    options = dict(settings.options)
+    backend = str(options.pop("backend", "")).upper()
     if backend not in cp.installed_solvers():
         if backend not in cp.settings.SOLVERS:
             raise InputError(unknown("CVXPY backend", backend, cp.settings.SOLVERS))
         raise Unavailable(f"CVXPY does not find {backend}; install that solver's Python package")
+    form, native = choose_form(problem, options, first_order=backend in ("SCS", "COSMO"))
     sdp = form.sdp
     x = cp.Variable(sdp.m)
     model = cp.Problem(cp.Minimize(sdp.c @ x), _in_cone(sdp, x, sdp.constant()))

@@ -29,6 +29,8 @@ from .packed import Packed
 FORMS = ("auto", "given", "exchanged")
 PIVOT_THRESHOLD = 1e-4
 """An entry is solved for only if its coefficient is at least this share of the constraint's largest."""
+DENSE_OVERLAP = 4
+"""Constraints count as dense if two of them have more than this many non-zero entries in common, on average."""
 OPPOSITE = {Claim.PRIMAL_INFEASIBLE: Claim.DUAL_INFEASIBLE, Claim.DUAL_INFEASIBLE: Claim.PRIMAL_INFEASIBLE}
 
 
@@ -70,8 +72,13 @@ class Form:
         return Solution(claim, x=x, X=blocks, iterations=iterations, extras={"form": form})
 
 
-def choose_form(problem: Problem, options: Mapping[str, Any]) -> tuple[Form, dict[str, Any]]:
-    """Return the form that the option `form` asks for, and the other options, which are the solver's own."""
+def choose_form(
+    problem: Problem, options: Mapping[str, Any], *, first_order: bool = False
+) -> tuple[Form, dict[str, Any]]:
+    """Return the form that the option `form` asks for, and the other options, which are the solver's own.
+
+    A first-order solver factors the constraints only once, and gains from the exchange only if they are dense.
+    """
     native = dict(options)
     choice = str(native.pop("form", "auto"))
     if choice not in FORMS:
@@ -82,7 +89,8 @@ def choose_form(problem: Problem, options: Mapping[str, Any]) -> tuple[Form, dic
     sdp, positions = _scalars_last(original)
     packed = Packed.of(sdp.cone)
     free = len(packed.positions) - sdp.m
-    if free > 0 and (choice == "exchanged" or (choice == "auto" and free < sdp.m)):
+    cheaper = free < sdp.m and (not first_order or dense_constraints(sdp))
+    if free > 0 and (choice == "exchanged" or (choice == "auto" and cheaper)):
         rows = sparse.csr_array(sdp.F[:, packed.positions])
         if (columns := _private_columns(rows)) is not None:
             exchanged, pivots = _exchange(sdp, packed, rows, columns)
@@ -97,6 +105,12 @@ def require_entries(sdp: SDP) -> None:
     filled = np.asarray((sdp.F != 0).sum(axis=1))
     if not filled.all():
         raise NotApplicable(f"it cannot take a zero constraint matrix, and F_{np.argmin(filled) + 1} is one")
+
+
+def dense_constraints(sdp: SDP) -> bool:
+    """Tell whether the Gram matrix of the F_i is cheaper to form and factor as a dense matrix."""
+    uses = (np.bincount(sdp.F.indices) if sparse.issparse(sdp.F) else np.count_nonzero(sdp.F, axis=0)).astype(float)
+    return bool(uses @ uses > DENSE_OVERLAP * sdp.m**2)
 
 
 def _scalars_last(sdp: SDP) -> tuple[SDP, Indices]:

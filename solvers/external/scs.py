@@ -8,11 +8,11 @@ import numpy as np
 from scipy import sparse
 
 from sdpbench.errors import InputError
-from sdpbench.problems import Problem
+from sdpbench.problems import SDP, Problem
 from sdpbench.settings import Settings
 from sdpbench.solution import Claim, Solution
 
-from .form import Form, choose_form
+from .form import Form, choose_form, dense_constraints
 from .library import load
 from .packed import Packed
 
@@ -30,11 +30,11 @@ class Data:
 
 
 def convert(problem: Problem, settings: Settings[dict[str, Any]]) -> Data:
-    form, native = choose_form(problem, settings.options)
+    form, native = choose_form(problem, settings.options, first_order=True)
     sdp, packed = form.sdp, Packed.of(form.sdp.cone)
     A = sparse.csc_matrix(-packed.isometry(sdp.F).T).sorted_indices()
     matrices = {"A": A, "b": -packed.isometry(sdp.F0).toarray().ravel(), "c": sdp.c}
-    options = {**_linear_solver(sdp.F), **native}
+    options = {**_linear_solver(sdp), **native}
     try:  # SCS gives one message for bad settings and for a lack of memory, so try them on a problem of one entry.
         trivial = {"A": sparse.csc_matrix([[1.0]]), "b": np.ones(1), "c": np.ones(1)}
         scs.SCS(trivial, {"l": 1}, **{**options, "verbose": False})
@@ -67,6 +67,6 @@ def recover(result: dict[str, Any], data: Data) -> Solution:
     return data.form.restore(claim, result["x"], data.packed.from_isometry(result["y"]), info["iter"])
 
 
-def _linear_solver(F: Any) -> dict[str, str]:
+def _linear_solver(sdp: SDP) -> dict[str, str]:
     """Choose the dense factorisation for dense data, where this version of SCS has one."""
-    return {"linear_solver": "cpu_dense"} if hasattr(scs, "LinearSolver") and not sparse.issparse(F) else {}
+    return {"linear_solver": "cpu_dense"} if hasattr(scs, "LinearSolver") and dense_constraints(sdp) else {}

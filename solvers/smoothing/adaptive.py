@@ -10,7 +10,8 @@ Now and then both bounds are proven in float64 on all constraints, and those tha
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -24,12 +25,12 @@ from sdpbench.solution import Claim, Solution
 from .ascent import Ascent
 from .bounds import RAY_TOLERANCE, Bounds
 from .model import Congruence, require_packing
-from .working_set import WorkingSet, first_members, fits_single, more_members, screen
+from .working_set import WorkingSet, first_members, fits_single, next_members, screen
 
 MARGIN = 0.99
 """Aim this far inside the tolerance, so that rounding in the working set does not cost another proof."""
-PROOF_INTERVAL = 20.0
-"""Bounds are proven whenever the gap has shrunk by this factor, so that missing constraints are found early."""
+FIRST_PROOF, NEXT_PROOF = 1 / 4, 1 / 20
+"""Bounds are proven when the gap has shrunk to this share, so that missing constraints are found early."""
 FIRST_SMOOTHING = 1 / 8
 RENEWED_SMOOTHING = 1 / 20
 """mu as a share of the gap: at the start, and at least once the working set has grown."""
@@ -53,27 +54,29 @@ def solve(problem: Problem, settings: Settings[Options]) -> Solution:
 def iterates(problem: Packing, settings: Settings[Options]) -> Iterator[Iterate]:
     congruence, tol = Congruence(problem.C), MARGIN * settings.tol
     ascent = _start(problem, congruence, tol, settings.options)
-    proven, proven_gap = Bounds(), ascent.gap
+    proven, interim, renewals = Bounds(), FIRST_PROOF * ascent.gap, 0
     scale = max(abs(ascent.high), float(np.abs(ascent.point.eigenvalues).max()))
     while True:
-        working, final, interim = ascent.working, tol * ascent.high, proven_gap / PROOF_INTERVAL
-        members, single = working.members, working.single and ascent.fits_single()
-        due = ascent.gap <= (interim if interim > 3 * final else final) or ascent.high <= RAY_TOLERANCE * scale
+        working, final = ascent.working, tol * ascent.high
+        members, mu, single = None, ascent.point.mu, working.single and ascent.fits_single()
+        due = ascent.gap <= max(interim, final) or ascent.high <= RAY_TOLERANCE * scale
         if due or ascent.stuck or ascent.steps == settings.options.max_iterations:
             X = ascent.X / np.vdot(problem.C, ascent.X)
             loads = problem.A @ X.ravel()
             proven = proven.with_matrix(X, loads).with_weights(problem, congruence, working.spread(ascent.u))
-            proven_gap, members = float(loads.max()) - ascent.low, more_members(members, loads)
-            single &= len(members) > len(working.members) or ascent.gap > final
+            gap, members = float(loads.max()) - ascent.low, next_members(working, ascent.point.u, loads, renewals)
+            interim = NEXT_PROOF * gap if NEXT_PROOF * gap > 3 * final else 0.0
+            if members is not None:
+                mu, renewals = max(mu, RENEWED_SMOOTHING * gap), renewals + 1
+            elif ascent.gap <= final:  # If this proof falls short, rounding is to blame.
+                single = False
         if ray := proven.ray(problem, scale):
-            yield Iterate(0.0, lambda: ray, claim=Claim.PRIMAL_INFEASIBLE, iteration=ascent.steps)
+            yield Iterate(0.0, partial(replace, ray), claim=Claim.PRIMAL_INFEASIBLE, iteration=ascent.steps)
         quantities = {"low": ascent.low, "high": ascent.high, "mu": ascent.point.mu, "members": len(working.members)}
         yield Iterate(proven.gap, proven.solution, quantities, iteration=ascent.steps)
 
-        if len(members) > len(working.members):
-            ascent = _resume(ascent, members, single, max(ascent.point.mu, RENEWED_SMOOTHING * proven_gap))
-        elif single != working.single:
-            ascent = _resume(ascent, members, single, ascent.point.mu)
+        if members is not None or single != working.single:
+            ascent = _resume(ascent, working.members if members is None else members, single, mu)
         elif ascent.stuck:
             return
         ascent.advance()

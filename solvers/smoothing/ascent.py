@@ -14,7 +14,7 @@ from .working_set import Point, WorkingSet
 
 BIAS_SHARE = 0.6
 """The share of the tolerance that smoothing may use up."""
-LARGEST_SHRINK = 4.0
+LARGEST_SHRINK = 3.0
 BACKTRACKS = 12
 MIXTURES = np.array([0.0, 0.1, 0.25, 0.4, 0.55, 0.7, 0.85, 1.0])[:, None]
 SINGLE_MARGIN = 4.0
@@ -32,7 +32,7 @@ class Ascent:
     def __init__(self, working: WorkingSet, point: Point, tol: float, previous: Ascent | None = None) -> None:
         self.working, self.point, self.tol = working, point, tol
         self.u, self.low, self.X, self.loads = point.u, point.low, point.X, point.loads
-        self.quasi_newton = QuasiNewton()
+        self.quasi_newton: QuasiNewton = QuasiNewton(previous.quasi_newton.gamma if previous else 0.0)
         self.newton: Newton | None = Newton() if previous and previous.newton else None
         self.steps: int = previous.steps if previous else 0
         self.stuck = self.centred = False

@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
+from scipy.linalg.blas import daxpy
 
-from sdpbench.arrays import Array
+from sdpbench.arrays import Array, Matrix
 from sdpbench.problems import Packing
 from sdpbench.solution import Solution
 
@@ -33,9 +34,8 @@ class Bounds:
         return relative_gap(self.low, self.high)
 
     def with_weights(self, problem: Packing, congruence: Congruence, u: Array) -> Bounds:
-        combination = sparse.csr_array(u[None]) @ problem.A  # Reads only the rows that have weight.
-        dense = combination.toarray() if sparse.issparse(combination) else combination
-        low = float(np.linalg.eigvalsh(congruence.reduce(dense.reshape(problem.n, problem.n)))[0] / u.sum())
+        combination = congruence.reduce(_combine(problem.A, u).reshape(problem.n, problem.n))
+        low = float(np.linalg.eigvalsh(combination)[0] / u.sum())
         return replace(self, low=low, u=u / u.sum()) if low > self.low else self
 
     def with_matrix(self, X: Array, loads: Array) -> Bounds:
@@ -53,3 +53,14 @@ class Bounds:
         if np.any(self.loads > RAY_TOLERANCE * norms * np.linalg.norm(self.X)):
             return None
         return Solution(X=[self.X, np.maximum(-self.loads, 0.0)])
+
+
+def _combine(A: Matrix, u: Array) -> Array:
+    """Return A'u. Of dense data, read only the rows that have weight."""
+    support = np.flatnonzero(u)
+    if sparse.issparse(A) or 2 * len(support) > len(u):
+        return np.asarray(A.T @ u)
+    total = np.zeros(A.shape[1])
+    for j in support:
+        total = daxpy(A[j], total, a=u[j])
+    return total

@@ -20,8 +20,6 @@ from sdpbench.arrays import Array, Indices
 
 from .working_set import Point, WorkingSet
 
-LIGHTEST = 1e-4
-"""Eigenvectors with less weight than this enter the Hessian only through their pairs with heavier ones."""
 PIVOTS = 12
 CHUNK_ENTRIES = 2**18
 MEMORY_ENTRIES = 2**23
@@ -36,7 +34,9 @@ def candidates(point: Point) -> Indices:
 
 
 def rank(point: Point) -> int:
-    return int(np.count_nonzero(point.weights > LIGHTEST * point.weights[0]))
+    """Count the eigenvectors whose own curvature, w / mu, matters beside that of turning a heavy one."""
+    spread = max(point.eigenvalues[len(point.eigenvalues) // 2] - point.low, 100 * point.mu)
+    return int(np.count_nonzero(point.weights > point.weights[0] * point.mu / spread))
 
 
 def relative_cost(working: WorkingSet, point: Point) -> float:

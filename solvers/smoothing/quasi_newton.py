@@ -27,10 +27,10 @@ class QuasiNewton:
     Curvature grows as 1 / mu, so changes of the gradient are stored times mu, and stay useful when mu shrinks.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, gamma: float = 0.0) -> None:
         self.steps: deque[Array] = deque(maxlen=MEMORY)
         self.changes: deque[Array] = deque(maxlen=MEMORY)
-        self.gamma = 0.0
+        self.gamma = gamma
 
     def learn(self, old: Point, new: Point) -> None:
         step, change = new.u - old.u, (old.loads - new.loads) * new.mu
@@ -45,7 +45,7 @@ class QuasiNewton:
         u, gradient = point.u, (point.loads - point.u @ point.loads) * point.mu
         if not self.steps:
             spread = np.abs(gradient[(u > 0) | (gradient > 0)]).sum()
-            return project(u + gradient * FIRST_STEP / spread) if spread else u
+            return project(u + gradient * (self.gamma or FIRST_STEP / spread)) if spread else u
         S, Y = np.array(self.steps), np.array(self.changes) * self.gamma
         products = S @ Y.T
         below = np.tril(products, -1)

@@ -13,6 +13,11 @@ from sdpbench.problems import Packing
 
 from .model import Congruence
 
+FIRST_SIZE = 1.6
+FEWEST = 20
+SPARE = 1.3
+"""How many constraints without weight a set holds for each that has weight or is violated."""
+FREE_RENEWALS = 2
 NEARLY_DIAGONAL = 0.25
 SINGLE_RANGE = 1e10
 """Data whose scale is further than this from 1 is not copied to float32."""
@@ -98,17 +103,25 @@ def fits_single(problem: Packing, congruence: Congruence, loads: Array) -> bool:
 
 
 def first_members(problem: Packing, loads: Array) -> Indices:
-    """Take the most loaded constraints: about as many as make a pass over them cost an eigendecomposition."""
-    count = 2 * problem.n**3 * problem.m // max(problem.A.size, 1) + problem.m // 50
+    """Take the most loaded constraints: so many that a pass over them costs about as much as a matrix product."""
+    count = int(FIRST_SIZE * problem.n**3 * problem.m / max(problem.A.size, 1)) + FEWEST
     return np.argsort(-loads)[:count]
 
 
-def more_members(members: Indices, loads: Array) -> Indices:
-    """Add the constraints that are more loaded than any member, and those next in line."""
-    outside = np.delete(np.arange(len(loads)), members)
-    violated = np.count_nonzero(loads[outside] > loads[members].max())
-    count = min(4 * violated + len(members) // 4, 3 * len(members)) if violated else 0
-    return np.concatenate([members, outside[np.argsort(-loads[outside])[:count]]])
+def next_members(working: WorkingSet, u: Array, loads: Array, renewals: int) -> Indices | None:
+    """Return the constraints with weight and the most loaded others, or None if no outsider is the most loaded.
+
+    The first choices rest on poor guesses and may be undone. Later sets only grow, so that the choice cannot cycle.
+    """
+    members = working.members
+    violated = np.count_nonzero(loads > loads[members].max())
+    if not violated:
+        return None
+    support = members[u > 0]
+    kept = support if renewals < FREE_RENEWALS else members
+    others = np.delete(np.arange(len(loads)), kept)
+    count = min(SPARE * (violated + len(support)), 3 * len(members)) + FEWEST
+    return np.concatenate([kept, others[np.argsort(-loads[others])[: int(count)]]])
 
 
 def _gather(A: Matrix, members: Indices, dtype: np.dtype[np.floating]) -> Matrix:
