@@ -7,7 +7,7 @@ grids:
     time_limit: 10
     quick:
       solvers: [auto, interior-point, csdp, dsdp, sdpa, cvxopt, clarabel, scs]
-      time_limit: 5
+      time_limit: 3
       instances:
         - {files: sdplib/control1.dat-s}
         - {files: sdplib/infp1.dat-s}
@@ -20,7 +20,7 @@ grids:
   specialised:
     solvers: [low-rank, boundary-point]
     tol: 1.0e-6
-    time_limit: 5
+    time_limit: 3
     quick:
       instances:
         - {files: sdplib/mcp100.dat-s}

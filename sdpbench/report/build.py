@@ -69,10 +69,10 @@ def build_report(results_dir: Place, reports_dir: Place, shift: float = 1.0, asv
         site.page("index.html").write(
             "index.html",
             runs=runs,
-            families=families,
+            families=front.contested(families),
             overall=next((overall[accuracy][0] for accuracy in sorted(overall) if overall[accuracy]), None),
             duels=front.find_duels(families),
-            best=front.best_sheet(families),
+            best=front.best_sheet(front.contested(families)),
             refusals=refusals,
             studies=studies,
             claims=claims,

@@ -8,7 +8,7 @@ from typing import Self
 
 from sdpbench.report.drawing import CHARACTER_WIDTH, Drawing, Path, Text
 from sdpbench.report.markers import Point, outline
-from sdpbench.report.printing import power, show
+from sdpbench.report.printing import tick
 from sdpbench.studies.style import GREY, solver_style
 
 WIDTH, LEFT, RIGHT, TOP, BOTTOM = 560, 48, 540, 34, 284
@@ -37,8 +37,7 @@ class Axis:
         marks = [10.0**exponent for exponent in range(first, last + 1, math.ceil((last - first) / 8))]
         if last - first <= 2:
             marks += [factor * mark for mark in marks[:-1] for factor in (2, 5)]
-        name = show if first >= -4 and last <= 5 else power
-        return cls(title, 10.0**first, 10.0**last, [(mark, "1" if mark == 1 else name(mark)) for mark in marks])
+        return cls(title, 10.0**first, 10.0**last, [(mark, tick(mark)) for mark in marks])
 
     def share(self, value: float) -> float:
         """Return where a value lies, from 0 to 1. What lies outside is put on the edge."""

@@ -31,16 +31,21 @@ class Duel:
 
 
 def find_duels(families: Sequence[Family]) -> list[Duel]:
-    """Take each family's first contest, from the highest accuracy down, in which both sides met and one solved."""
+    """Take each family's first contest, from the highest accuracy down, in which both sides met on equal terms."""
     duels = []
     for family in families:
         for board in (board for accuracy in sorted(family.boards) for board in family.boards[accuracy]):
             best = {standing.origin: standing for standing in reversed(board.contest.standings)}
-            pair = [best[origin] for origin in ("bundled", "external") if origin in best]
-            if len(pair) == 2 and any(standing.solved for standing in pair) and board.like_with_like:
-                duels.append(Duel(family.name, board, *pair))
+            ours, theirs = best.get("bundled"), best.get("external")
+            if ours and theirs and _is_fair(board, ours, theirs):
+                duels.append(Duel(family.name, board, ours, theirs))
                 break
     return sorted(duels, key=lambda duel: -duel.factor)
+
+
+def contested(families: Sequence[Family]) -> Sequence[Family]:
+    """Return the families on which there was a choice of solver; all of them if there was none anywhere."""
+    return [f for f in families if any(boards and boards[0].contested for boards in f.boards.values())] or families
 
 
 def best_sheet(families: Sequence[Family]) -> Sheet:
@@ -87,3 +92,7 @@ def machine(runs: Sequence[Run]) -> dict[str, list[str]]:
 
 def attempted(runs: Sequence[Run]) -> list[Run]:
     return [run for run in runs if run["verdict"] not in NOT_ATTEMPTED]
+
+
+def _is_fair(board: Board, ours: Standing, theirs: Standing) -> bool:
+    return board.like_with_like and ours.tighter == theirs.tighter and ours.solved + theirs.solved > 0

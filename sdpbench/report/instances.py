@@ -145,6 +145,7 @@ def _facts(name: str, runs: Sequence[Run]) -> dict[str, Any]:
 
 def _result_sheet(groups: Sequence[Sequence[Run]], typical: Sequence[Run]) -> Sheet:
     threaded = any(run["threads"] != 1 for run in typical)
+    several_limits = len({run["time_limit"] for run in typical}) > 1
     rows = []
     for repeats, run in zip(groups, typical, strict=True):
         timing = verified_timing(repeats)
@@ -154,13 +155,14 @@ def _result_sheet(groups: Sequence[Sequence[Run]], typical: Sequence[Run]) -> Sh
                 "tol": run["tol"],
                 "threads": run["threads"] if threaded else None,
                 "verdict": run["verdict"],
-                "claim": run["claim"] and f"“{run['claim'].replace('_', ' ')}”",
-                "error": run["error"],
-                "objective": run["objective"],
-                "iterations": run["iterations"],
                 "seconds": run["solve_seconds"],
                 "spread (s)": timing.spread if timing.solved and timing.repeats > 1 else None,
                 "repeats verified": f"{sum(r['verified'] for r in repeats)} of {len(repeats)}" if repeats[1:] else None,
+                "limit (s)": run["time_limit"] if several_limits else None,
+                "error": run["error"],
+                "claim": run["claim"] and f"“{run['claim'].replace('_', ' ')}”",
+                "objective": run["objective"],
+                "iterations": run["iterations"],
                 "peak memory (MB)": run["peak_memory_mb"],
             }
         )

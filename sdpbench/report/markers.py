@@ -35,5 +35,10 @@ def points(corners: Iterable[Point]) -> str:
 def chip(label: str) -> Markup:
     """Return a solver's name behind its marker, as HTML."""
     style = solver_style(label)
-    html = '<span class="solver"><svg viewBox="-6 -6 12 12" aria-hidden="true"><polygon fill="{}" points="{}"/></svg>{}'
-    return Markup(html + "</span>").format(style["color"], points(outline(style["marker"])), label)
+    marker = Markup('<svg viewBox="-6 -6 12 12" aria-hidden="true"><polygon fill="{}" points="{}"/></svg>')
+    name, bracket, options = label.partition("[")
+    return Markup('<span class="solver">{}{}{}</span>').format(
+        marker.format(style["color"], points(outline(style["marker"]))),
+        name,
+        bracket and Markup('<wbr><span class="options">[{}</span>').format(options),
+    )

@@ -31,6 +31,8 @@ def show(value: Any, spec: str | None = None) -> str:
         return str(value)
     if math.isinf(value):
         return "∞" if value > 0 else "-∞"
+    if value == 0 and spec and spec.endswith("e"):
+        return "0"
     if spec is None:
         whole = isinstance(value, Integral) or (float(value).is_integer() and abs(value) < 1e15)
         spec = ",d" if whole or 1e4 <= abs(value) < 1e7 else ".4g"
@@ -43,6 +45,11 @@ def show(value: Any, spec: str | None = None) -> str:
 def power(value: Any) -> str:
     """Print a tolerance: 1e-6, 2.5e-3."""
     return re.sub(r"\.?0*e", "e", show(value, ".2e"))
+
+
+def tick(value: float) -> str:
+    """Label a logarithmic axis: 1e-4, 0.001, 10,000, 1e5."""
+    return show(value, ".3g") if 0.99e-3 < value < 0.99e5 else power(value)
 
 
 def duration(seconds: Any) -> str:

@@ -33,6 +33,16 @@ class Board:
         return len(self.distinct("cpu")) <= 1 and len(self.distinct("threads")) <= 1
 
     @property
+    def contested(self) -> bool:
+        """Whether different solvers met, or a user's option values; a paper's variants of one method do not count."""
+        return len(self.distinct("solver")) > 1 or (len(self.contest.entries) > 1 and "user" in self.distinct("origin"))
+
+    def same_as(self, other: "Board") -> bool:
+        """Whether both contests have the same runs, and the same two at the top."""
+        ours, theirs = ([(s.solver, s.mean) for s in board.contest.standings[:2]] for board in (self, other))
+        return ours == theirs and self.distinct("run_id") == other.distinct("run_id")
+
+    @property
     def one_sided(self) -> list[str]:
         return sorted({run["label"] for run in self.contest.runs if run["other_side_from"]})
 

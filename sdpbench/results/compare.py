@@ -10,9 +10,18 @@ from typing import Any
 
 from sdpbench.errors import InputError
 from sdpbench.results.ranking import RESOLUTION
-from sdpbench.results.repeats import Run, Timing, grouped, records, time_limit, usual_verdict, verified_timing
+from sdpbench.results.repeats import (
+    Run,
+    Timing,
+    grouped,
+    most_generous,
+    records,
+    time_limit,
+    usual_verdict,
+    verified_timing,
+)
 from sdpbench.results.row import VERIFIED, Verdict
-from sdpbench.results.tables import load_results
+from sdpbench.results.tables import load_runs
 
 FACTOR_WITH_REPEATS = 1.25
 FACTOR_WITHOUT_REPEATS = 1.5
@@ -89,7 +98,8 @@ def compare(old: Path, new: Path) -> Comparison:
 
 
 def _load(folder: Path) -> dict[Any, list[Run]]:
-    return grouped(records(load_results(folder).runs), "instance", "label", "tol", "threads")
+    groups = grouped(records(load_runs(folder)), "instance", "label", "tol", "threads")
+    return {key: most_generous(runs) for key, runs in groups.items()}
 
 
 def _change(old: Sequence[Run], new: Sequence[Run]) -> tuple[Kind, str] | None:

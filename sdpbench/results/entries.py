@@ -7,7 +7,7 @@ would leave their failures out. Of several tolerances, the loosest that qualifie
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from sdpbench.results.repeats import Run, Timing, grouped, time_limit, timing
+from sdpbench.results.repeats import Run, Timing, grouped, most_generous, time_limit, timing
 from sdpbench.results.row import VERIFIED, Verdict
 from sdpbench.solution import Claim
 
@@ -65,16 +65,11 @@ def entries_at(runs: Iterable[Run], accuracy: float) -> list[Entry]:
     threads = {label: {run["threads"] for run in group} for label, group in grouped(asked, "label").items()}
     entries = []
     for (instance, label, count), group in grouped(asked, "instance", "label", "threads").items():
-        chosen = max(map(_preference, group))
-        repeats = [run for run in group if _preference(run) == chosen]
+        repeats = most_generous(group)
         seconds = [run["solve_seconds"] if reaches(run, accuracy) else None for run in repeats]
         solver = label if len(threads[label]) == 1 else f"{label}[threads={count}]"
         entries.append(Entry(instance, solver, accuracy, repeats, timing(seconds)))
     return entries
-
-
-def _preference(run: Run) -> tuple[float, float, float]:
-    return run["tol"], time_limit(run), run["memory_limit_mb"] or float("inf")
 
 
 def _at_most(value: float, bound: float) -> bool:

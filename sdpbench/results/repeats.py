@@ -34,6 +34,16 @@ def time_limit(run: Run) -> float:
     return float(run["time_limit"] or math.inf)
 
 
+def most_generous(runs: Sequence[Run]) -> list[Run]:
+    """Return the repeats with the loosest tolerance, and among those the highest limits."""
+
+    def generosity(run: Run) -> tuple[float, float, float]:
+        return run["tol"], time_limit(run), run["memory_limit_mb"] or math.inf
+
+    chosen = max(map(generosity, runs))
+    return [run for run in runs if generosity(run) == chosen]
+
+
 @dataclass(frozen=True)
 class Timing:
     """Seconds over the repeats that passed. All three are infinite for a failure."""

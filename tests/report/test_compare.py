@@ -51,6 +51,11 @@ def test_changed_verdicts(kinds, run, old, new, fields, expected):
     assert kinds([run("a", "p", 1.0, old, instance_hash="first")], [run("a", "p", 1.0, new, **fields)]) == [expected]
 
 
+def test_of_two_limits_the_higher_is_compared(kinds, run):
+    short = run("a", "p", None, "time_limit", time_limit=1)
+    assert kinds([short, run("a", "p", 2.0)], [short, run("a", "p", 6.0)]) == [Kind.SLOWER]
+
+
 def test_times_from_another_cpu_are_no_regression(results, run):
     comparison = compare(results([run("a", "p", 1.0)]), results([run("a", "p", 9.0, cpu="another")]))
     assert not comparison.regressed

@@ -107,10 +107,15 @@ def test_the_ranking_uses_the_shift_that_it_states(report, run):
 def test_findings_follow_the_data(report, run):
     rows = [run("low-rank", "p", 1), run("csdp", "p", 4), run("scs", "p", 0.1, "inaccurate")]
     front = text(report(rows) / "index.html")
-    assert "lead on 1; most of all on toy at 1e-6, where low-rank is 4.0 times as fast as csdp" in front
-    assert "claimed 3 successes, and the verifier refused 1, all from scs" in front
+    assert "lead on 1: on toy at 1e-6, where low-rank is 4.0 times as fast as csdp" in front
+    assert "claimed 3 successes, and the verifier refused 1, from scs" in front
     rows[0].solve_seconds = 8
     assert "csdp is 2.0 times as fast as low-rank" in text(report(rows) / "index.html")
+
+
+def test_no_headline_sets_a_loose_run_against_a_tight_one(report, run):
+    front = text(report([run("low-rank", "p", 1, tol=1e-2), run("csdp", "p", 4)]) / "index.html")
+    assert "times as fast" not in front and "(aiming at a higher accuracy)" in front
 
 
 @pytest.mark.parametrize(
