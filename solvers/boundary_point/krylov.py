@@ -32,7 +32,7 @@ class KrylovSpace:
 
 
 def arnoldi(operator: Callable[[Array], Array], g: Array, damping: float, target: float, room: Array) -> KrylovSpace:
-    """Grow the space until (L + damping) h = g is solved to the relative residual `target`, or `room` has no more rows."""
+    """Grow the space until (L + damping) h = g is solved to the relative residual `target`, or `room` is full."""
     norm, limit = float(np.linalg.norm(g)), len(room)
     hessenberg = np.zeros((limit + 1, limit))
     # The residual of GMRES is 1 / |w| for the left null vector w of the damped Hessenberg matrix with w[0] = 1.

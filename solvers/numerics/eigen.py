@@ -41,8 +41,8 @@ def leading_eigenpairs(
 ) -> Eigenpairs:
     """Find the `count` largest eigenpairs to the absolute residual `tol`, by Chebyshev-filtered subspace iteration.
 
-    The columns of `start` are the warm start; random ones are added, so an eigenvector that they miss is still found.
-    For the largest eigenvalue alone, `lanczos` is cheaper.
+    The columns of `start` are the warm start; a few random ones are added. A start that has converged to lower
+    eigenvectors can end the iteration early, so a bound on lmax should come from `lanczos` with a random start.
     """
     n = matrix.shape[0]
     given = np.empty((n, 0)) if start is None else start.reshape(n, -1)

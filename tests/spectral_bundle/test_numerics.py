@@ -24,9 +24,11 @@ def test_leading_eigenpairs(n, wrap):
     np.testing.assert_allclose(matrix @ vectors, vectors * values, atol=1e-8)
 
 
-def test_a_misleading_warm_start_does_not_hide_the_top():
-    matrix = sparse.diags_array(np.arange(300.0))
-    assert leading_eigenpairs(matrix, start=np.eye(300)[:, -3:-1]).values[0] == pytest.approx(299)
+def test_a_warm_start_saves_rounds():
+    matrix = random_matrix(300, 1)
+    nearby = leading_eigenpairs(matrix + 1e-4 * random_matrix(300, 2), 6).vectors
+    warm, cold = (leading_eigenpairs(matrix, 6, start, max_rounds=1).residuals.max() for start in (nearby, None))
+    assert warm < cold / 100
 
 
 @pytest.mark.parametrize("value", [0.0, -2.0])
