@@ -120,6 +120,10 @@ class LargestEigenvalue(Model):
     def blocks(self, W: Array) -> list[Array]:
         return self.pencil.cone.split(self.pencil.trace * W)
 
+    def figures(self, accuracy: float) -> dict[str, float | str]:
+        weighty = self.spectrum.weighty
+        return super().figures(accuracy) | ({} if weighty is None else {"weighty_eigenvalues": weighty})
+
     def ray(self, y: Array) -> Array | None:
         direction = self.pencil.linear(y)
         slope = self.spectrum.largest(direction)

@@ -38,6 +38,8 @@ class Spectrum:
         self._pattern = pattern if self._single and cone.order > DENSE_ORDER else None
         self._count = cone.order if self._pattern is None else 4
         self._vectors: Array | None = None
+        self.weighty: int | None = None
+        """How many eigenvalues of a single block entered the last smoothed gradient."""
 
     def largest(self, flat: Array) -> float:
         """Return lmax, always from a direct method."""
@@ -64,7 +66,7 @@ class Spectrum:
         if self._single:
             values, vectors = self._weighty_pairs(flat, mu)
             weights = softmax((values - values[-1]) / mu)
-            factor = vectors * np.sqrt(weights)
+            factor, self.weighty = vectors * np.sqrt(weights), len(weights)
             gradient = (factor @ factor.T).ravel()
         else:
             values, bases = self._decompose(flat)

@@ -1,0 +1,114 @@
+title: Radial first-order schemes
+summary: The paper turns any SDP or LP with a known interior point into an eigenvalue problem; this study tests its bounds.
+citation: J. Renegar, Efficient first-order methods for linear programming and semidefinite programming, 2014
+
+# A run with the option `epsilon` stops on the paper's accuracy, so its tolerance is loose.
+grids:
+  accuracy:
+    tol: 0.5
+    time_limit: 20
+    solvers:
+      - {name: renegar-subgradient, options: {epsilon: [0.2, 0.1, 0.05, 0.02]}}
+      - {name: renegar-smoothed, options: {epsilon: [0.2, 0.1, 0.05, 0.02, 0.005, 0.002]}}
+    quick:
+      solvers:
+        - {name: renegar-subgradient, options: {epsilon: [0.1, 0.05, 0.02]}}
+        - {name: renegar-smoothed, options: {epsilon: [0.1, 0.05, 0.02]}}
+      instances: [&sdp "central-sdp:m=10,n=10,seed=0"]
+    paper:
+      instances:
+        - *sdp
+        - &lmi "central-sdp:m=20,n=10,form=inequality,condition=100,seed=0"
+        - &lp "central-lp:m=10,n=20,seed=0"
+        - &pattern "sparse-pattern:m=3,n=10,seed=0"
+  order:
+    tol: 0.5
+    time_limit: 20
+    solvers:
+      - {name: renegar-subgradient, options: {epsilon: 0.1}}
+      - {name: renegar-smoothed, options: {epsilon: 0.1}}
+    quick:
+      instances: [&few_orders {family: sparse-pattern, m: 3, n: [8, 16], seed: 1}]
+    paper:
+      instances: [&orders {family: sparse-pattern, m: 3, n: [8, 16, 32, 64], seed: 1}]
+  reference:
+    tol: 1.0e-7
+    time_limit: 20
+    solvers: [interior-point]
+    quick:
+      instances: [*sdp, *few_orders]
+    paper:
+      instances: [*sdp, *lmi, *lp, *pattern, *orders]
+  variants:
+    tol: 1.0e-2
+    time_limit: 10
+    solvers:
+      - {name: renegar-subgradient, options: &variants {adaptive: [false, true], restarts: [false, true]}}
+      - {name: renegar-smoothed, options: *variants}
+    quick: {instances: [*sdp]}
+    paper: {instances: [*sdp]}
+  race-sdp:
+    tol: &tolerances [1.0e-1, 1.0e-2, 1.0e-3]
+    time_limit: 2
+    solvers:
+      - renegar-subgradient
+      - &tuned_subgradient {name: renegar-subgradient, options: {adaptive: true, restarts: true}}
+      - renegar-smoothed
+      - &tuned_smoothed {name: renegar-smoothed, options: {adaptive: true, restarts: true}}
+      - interior-point
+      - csdp
+      - sdpa
+      - cvxopt
+      - scs
+    quick:
+      tol: [1.0e-1, 1.0e-2]
+      solvers: [*tuned_subgradient, *tuned_smoothed, interior-point, cvxopt, scs]
+      instances: ["central-sdp:m=20,n=60,form=inequality,seed=0"]
+    paper:
+      instances: ["central-sdp:m=40,n=100,form=inequality,seed=0", "sparse-pattern:m=3,n=50,seed=0"]
+  race-lp:
+    tol: *tolerances
+    time_limit: 2
+    solvers: [*tuned_subgradient, *tuned_smoothed, interior-point, highs, clarabel, scs]
+    quick:
+      tol: [1.0e-1]
+      solvers: [*tuned_subgradient, *tuned_smoothed, highs, scs]
+      instances: ["central-lp:m=50,n=500,form=inequality,seed=0"]
+    paper:
+      instances: ["central-lp:m=100,n=1000,form=inequality,seed=0"]
+
+claims:
+  subgradient-count:
+    statement: The NonSmoothed Scheme reaches the relative accuracy ε within its theorem's count.
+    paper: O(diam² (1/ε² + log r₀)) iterations
+    rule: Every run comes within ε of the interior-point optimum, and does so no later than the count.
+  subgradient-rate:
+    statement: Its iterations grow no faster than 1/ε².
+    paper: slope 2 on logarithmic axes
+    rule: On every instance, the fitted slope of the iterations that reach ε is at most 2.25.
+  smoothed-count:
+    statement: The Smoothed Scheme reaches the relative accuracy ε within its theorem's count.
+    paper: O(diam √(ln n) (1/ε + log r₀)) iterations
+    rule: Every run comes within ε of the interior-point optimum, and does so no later than the count.
+  smoothed-rate:
+    statement: Its iterations grow no faster than 1/ε.
+    paper: slope 1 on logarithmic axes
+    rule: On every instance, the fitted slope of the iterations that reach ε is at most 1.25.
+  feasible:
+    statement: Both schemes return a feasible point, whatever the accuracy.
+    paper: exactly feasible
+    rule: In every run with a given ε, the DIMACS infeasibilities of the scheme's own side are at most 1e-9.
+  central-start:
+    statement: With the start on the central path, the first step already gains a share of at least 1/n of the optimum.
+    paper: r₀ ≤ n, or 6n/5 with smoothing
+    rule: The optimal improvement is at most that multiple of the first level's, in every run.
+  smoothing-pays:
+    statement: Smoothing improves on the subgradient method as ε falls.
+    paper: O(1/ε) against O(1/ε²)
+    rule: At the finest ε that both ran, the Smoothed Scheme reaches it in fewer iterations on every instance.
+  cheap-patterns:
+    statement: With a sparsity pattern, an iteration is very cheap beside one of an interior-point method.
+    paper: stated in the closing remarks, without a figure
+    rule: On the largest such instance, each scheme's iteration takes at most a tenth of the interior-point solver's.
+
+misprints: []
