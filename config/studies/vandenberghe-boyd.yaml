@@ -39,7 +39,7 @@ grids:
   methods:
     solvers:
       - {name: potential-reduction, options: {method: ["1", "2", "2*", "3"]}}
-      - {name: potential-reduction, options: {method: "1", sweeps: 1}}
+      - {name: potential-reduction, options: {method: "1", nu: 3}}
     tol: 1.0e-3
     quick:
       instances: ["matrix-norm:k=10,p=10,seed=0", "invariant-ellipsoid:states=6,inputs=2,seed=0"]
@@ -109,7 +109,7 @@ claims:
   method-1:
     statement: Method 1 takes a few more iterations than the others.
     paper: no figure is given
-    rule: Its median excess over the mean of the other three is above 0 and at most 5 iterations.
+    rule: With ν = 10, its median excess over the mean of the other three is above 0 and at most 5 iterations.
 
 misprints:
   - where: Section 5.3, after Theorem 5

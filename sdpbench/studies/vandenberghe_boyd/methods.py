@@ -72,7 +72,8 @@ def variants(data: StudyData) -> Analysis:
 
 
 def _name(options: Mapping[str, Any]) -> str:
-    return f"method {options.get('method', '2')}" + (f", {options['sweeps']} sweep" if "sweeps" in options else "")
+    weight = f", nu = {options['nu']:g}" if "nu" in options else ""
+    return f"method {options.get('method', '2')}{weight}"
 
 
 def _findings(steps: pd.DataFrame, fewest: int, most: int) -> dict[str, Finding]:
@@ -99,4 +100,4 @@ def _draw_methods(examples: list[History], canvas: Canvas) -> None:
     for axes, name in ((left, "duality gap"), (right, r"deviation from centrality $\psi$")):
         axes.set(xlabel="iteration", ylabel=name)
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    left.legend()
+    left.legend(loc="lower left")
