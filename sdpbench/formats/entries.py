@@ -20,8 +20,10 @@ def whole(table: Table, lines: Indices, values: Array, low: int, high: int | Ind
     return values.astype(np.int64)
 
 
-def repeats(table: Table, lines: Indices, major: Indices, minor: Indices, values: Array) -> tuple[Indices, Indices]:
-    """Find the entries whose (major, minor) came before, and where. Refuse them if their values differ."""
+def repeats(
+    table: Table, lines: Indices, major: Indices, minor: Indices, values: Array, noise: float = 0.0
+) -> tuple[Indices, Indices]:
+    """Find the entries whose (major, minor) came before, and where. Refuse them if values differ beyond `noise`."""
     rise = np.diff(major)
     if np.all((rise > 0) | (rise == 0) & (np.diff(minor) > 0)):
         return np.empty(0, dtype=np.int64), np.empty(0, dtype=np.int64)
@@ -30,7 +32,8 @@ def repeats(table: Table, lines: Indices, major: Indices, minor: Indices, values
     order = np.argsort(major * width + minor, kind="stable") if fits else np.lexsort((minor, major))
     same = np.flatnonzero((np.diff(major[order]) == 0) & (np.diff(minor[order]) == 0))
     earlier, later = order[same], order[same + 1]
-    differ = np.flatnonzero(disagree(values[earlier], values[later]))
+    half, other_half = values[earlier] / 2, values[later] / 2  # Their difference cannot overflow.
+    differ = np.flatnonzero(np.abs(half - other_half) > ROUNDING * np.abs(half) + noise / 2)
     if len(differ):
         first = differ[later[differ].argmin()]
         cause = f"conflicting duplicate of line {lines[earlier[first]]}, which gives {values[earlier[first]]:.15g}"
@@ -38,11 +41,7 @@ def repeats(table: Table, lines: Indices, major: Indices, minor: Indices, values
     return later, earlier
 
 
-def disagree(first: Array, second: Array) -> Array:
-    return np.asarray(np.abs(first / 2 - second / 2) > ROUNDING / 2 * np.abs(first))
-
-
-def block_entries(table: Table, cone: Cone, matrices: range) -> tuple[Entries, Indices]:
+def block_entries(table: Table, cone: Cone, matrices: range, noise: float = 0.0) -> tuple[Entries, Indices]:
     """Read lines `matrix block row column value` of either triangle.
 
     An entry that is given twice, or in both triangles, counts once. The lines that repeat an entry of their own
@@ -50,10 +49,10 @@ def block_entries(table: Table, cone: Cone, matrices: range) -> tuple[Entries, I
     """
     table.refuse_words()
     if (odd := table.counts % 5 != 0).any():
-        row = int(odd.argmax())
-        cut = "; the file may be cut off" * bool(row == len(odd) - 1 and table.counts[row] < 5)
-        cause = f"an entry has 5 numbers (matrix, block, row, column, value), not {table.counts[row]}{cut}"
-        raise table.fault(table.lines[row], cause)
+        first = int(odd.argmax())
+        cut = "; the file may be cut off" * bool(first == len(odd) - 1 and table.counts[first] < 5)
+        cause = f"an entry has 5 numbers (matrix, block, row, column, value), not {table.counts[first]}{cut}"
+        raise table.fault(table.lines[first], cause)
     cells, lines = table.values.reshape(-1, 5), np.repeat(table.lines, table.counts // 5)
     matrix = whole(table, lines, cells[:, 0], matrices[0], matrices[-1], "the matrix number")
     block = whole(table, lines, cells[:, 1], 1, len(cone.sizes), "the block number") - 1
@@ -68,7 +67,7 @@ def block_entries(table: Table, cone: Cone, matrices: range) -> tuple[Entries, I
     if outside.any():
         matrix, block, row, column, value, lines = (x[~outside] for x in (matrix, block, row, column, value, lines))
     entries = Entries(matrix, block, np.minimum(row, column), np.maximum(row, column), value)
-    later, earlier = repeats(table, lines, matrix, cone.position(*entries[1:4]), value)
+    later, earlier = repeats(table, lines, matrix, cone.position(*entries[1:4]), value, noise)
     if len(later):
         entries = Entries(*(np.delete(part, later) for part in entries))
     return entries, lines[later[(row[later] == row[earlier]) & (value[later] != 0)]]

@@ -93,7 +93,7 @@ def _is_dense(body: Table, m: int, cone: Cone) -> bool:
     """Tell the variants apart. A damaged file counts as the variant that it resembles, which words the error."""
     starts_sparse = body.counts[0] >= 4 and _is_entry(body.values, m, cone)
     if len(body.values) != (m + 1) * cone.length:
-        return not starts_sparse and body.counts[0] != 5 and 2 * np.count_nonzero(body.counts == 5) < len(body.counts)
+        return not (starts_sparse or body.counts[0] == 5 or np.mean(body.counts == 5) >= 0.5)
     with contextlib.suppress(InputError):
         if len(block_entries(body, cone, range(m + 1))[0].value) * 5 == len(body.values):
             return False

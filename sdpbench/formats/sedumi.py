@@ -16,7 +16,7 @@ from sdpbench.files import atomic_write
 from sdpbench.formats import limits
 from sdpbench.formats.conic import Cones, ConicProgram, convert, fold
 from sdpbench.formats.matlab import load_variables
-from sdpbench.formats.source import FilePath, read_bytes
+from sdpbench.formats.source import FilePath, read_bytes, warn
 from sdpbench.problems import SDP, Cone, Convention, Problem
 from sdpbench.solution import Solution
 
@@ -26,9 +26,13 @@ _MATRIX_NAMES = ("A", "At", "AT")
 def read_sedumi(data: bytes, path: FilePath) -> SDP:
     variables = load_variables(data, path)
     try:
-        return convert(_program(variables)).sdp
+        variables = _problem_variables(variables)
+        sdp = convert(_program(variables)).sdp
     except InputError as error:
         raise InputError(error.cause, path) from None
+    if "K" not in variables:
+        warn("the file holds no structure K, so all variables are taken as non-negative", path)
+    return sdp
 
 
 def write_sedumi(sdp: Problem, path: FilePath) -> None:
@@ -79,7 +83,6 @@ def _sedumi_places(cone: Cone, positions: Indices) -> Indices:
 
 def _program(variables: dict[str, Any]) -> ConicProgram:
     """State the dual, min b'x s.t. c + A'x in K*."""
-    variables = _problem_variables(variables)
     name = next(name for name in _MATRIX_NAMES if name in variables)
     A = _matrix(variables[name], name)
     b, c = _matrix(variables["b"], "b"), _matrix(variables["c" if "c" in variables else "C"], "c")

@@ -10,7 +10,7 @@ from sdpbench.errors import InputError, NotApplicable
 from sdpbench.files import atomic_write
 from sdpbench.formats import limits
 from sdpbench.formats.entries import block_entries
-from sdpbench.formats.sdpa import COMMENTS
+from sdpbench.formats.sdpa import ASYMMETRY, COMMENTS
 from sdpbench.formats.source import FilePath, decode, read_bytes
 from sdpbench.formats.table import CHUNK_LINES, scan, write_line, write_rows
 from sdpbench.problems import SDP, Cone, Entries, Problem
@@ -38,7 +38,8 @@ def read_solution(path: FilePath, problem: Problem) -> Solution:
     """Read a point, which claims to be optimal. A matrix without any line is left out."""
     sdp = _general(problem, path)
     x, body = scan(decode(read_bytes(path), path), COMMENTS).take(sdp.m, "the vector x")
-    entries, _ = block_entries(body, sdp.cone, range(Z_MATRIX, X_MATRIX + 1))
+    noise = ASYMMETRY * np.abs(body.values[4::5]).max(initial=0.0)  # A program may write both triangles as computed.
+    entries, _ = block_entries(body, sdp.cone, range(Z_MATRIX, X_MATRIX + 1), noise)
     return Solution(x=x.values.copy(), Z=_matrix(entries, Z_MATRIX, sdp.cone), X=_matrix(entries, X_MATRIX, sdp.cone))
 
 

@@ -9,7 +9,7 @@ from scipy import sparse
 from scipy.io import loadmat, savemat
 
 import sdpbench
-from sdpbench.errors import InputError
+from sdpbench.errors import InputError, InputWarning
 from sdpbench.formats import limits, read, read_sedumi_solution, write_sedumi
 
 # min tr(CX) s.t. tr X = 1, the least eigenvalue of C.
@@ -86,6 +86,11 @@ def test_refusals(file, cause):
         read(path)
     assert caught.value.path == path
     assert cause in caught.value.cause
+
+
+def test_without_cones_the_problem_is_linear(file):
+    with pytest.warns(InputWarning, match="non-negative"):
+        assert read(file(matlab(SMALL | {"K": None}))).cone.sizes == (-4,)
 
 
 def test_a_compressed_variable_is_measured_before_it_is_unpacked(file, monkeypatch):

@@ -38,6 +38,13 @@ def test_the_slack_of_a_ray_has_no_constant(tmp_path):
     assert np.array_equal(SMALL.cone.join(again.Z), SMALL.cone.identity())
 
 
+def test_both_triangles_may_differ_by_rounding_only(file):
+    lines = "3\n2 1 1 1 1\n2 1 1 2 1e-17\n2 1 2 1 "
+    assert read_solution(file(lines + "-3e-17"), SMALL).X[0] == pytest.approx(np.diag([1, 0]))
+    with pytest.raises(InputError, match="conflicting"):
+        read_solution(file(lines + "1e-6"), SMALL)
+
+
 def test_a_point_too_large_to_write_densely_is_refused(tmp_path):
     n = 20_000
     with pytest.raises(InputError, match="limit"):

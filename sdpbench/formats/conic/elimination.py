@@ -58,7 +58,8 @@ def eliminate(program: ConicProgram) -> Elimination:
     uses = np.diff(data.indptr) - np.bincount(left.indices, minlength=data.shape[0])
     names, floor = np.arange(cones.zero), NOISE * _largest(left)
     substitution = sparse.eye_array(data.shape[0], format="csr")
-    equations, pivots = [names[:0]], [names[:0]]
+    equations: list[Indices] = [names[:0]]
+    pivots: list[Indices] = [names[:0]]
     random, work, largest = np.random.default_rng(0), 0, np.inf
     while len(names) and len(pivots) <= MAX_ROUNDS and work <= MAX_WORK:
         rows, columns = _choose_pivots(left, floor[names], uses, program.objective != 0, random)
