@@ -8,7 +8,7 @@ import numpy as np
 
 from sdpbench.arrays import Array
 
-from .newton import Newton, relative_cost
+from .newton import Newton
 from .quasi_newton import QuasiNewton
 from .working_set import Point, WorkingSet
 
@@ -47,20 +47,21 @@ class Ascent:
         return self.high - self.low
 
     def fits_single(self) -> bool:
-        """An error e in the eigenvalues moves the loads by the share e / mu, which must stay below the bias."""
-        return not self.stuck and self.point.mu**2 > SINGLE_MARGIN * self._rounding() * self.high
+        """An error e in the eigenvalues moves the loads by the share e / mu, which must stay below mu and the gap."""
+        noise = self._rounding() * abs(self.high) / self.point.mu
+        return not self.stuck and min(self.point.mu, self.gap) > SINGLE_MARGIN * noise
 
     def advance(self) -> None:
         """Sharpen the smoothing if it causes much of the gap, and otherwise take a step."""
         self.steps += 1
-        cost = relative_cost(self.working, self.point)
+        cost = (self.newton or Newton()).relative_cost(self.working, self.point)
         if math.isinf(cost):
             self.newton = None
         elif self.newton is None and self._newton_pays(cost):
             self.newton = Newton()
         point, allowed = self.point, BIAS_SHARE * self.tol * abs(self.high)
         centred, self.centred = self.centred or point.residual < RESIDUAL_SHARE * point.bias, False
-        if centred and point.bias > 1.2 * allowed:
+        if centred and point.bias > max(1.2 * allowed, self.gap / 5):
             self._sharpen(point.mu * max(1 / LARGEST_SHRINK, allowed / point.bias))
         elif self.newton is not None:
             length = self._search(self.newton.target(self.working, point, point.mu))

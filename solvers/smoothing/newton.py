@@ -33,33 +33,35 @@ def candidates(point: Point) -> Indices:
     return np.concatenate([support, near[np.argsort(-point.loads[near])[: 10 + len(support) // 2]]])
 
 
-def rank(point: Point) -> int:
-    """Count the eigenvectors whose own curvature, w / mu, matters beside that of turning a heavy one."""
-    spread = max(point.eigenvalues[len(point.eigenvalues) // 2] - point.low, 100 * point.mu)
-    return int(np.count_nonzero(point.weights > point.weights[0] * point.mu / spread))
-
-
-def relative_cost(working: WorkingSet, point: Point) -> float:
-    """Estimate a step's cost in evaluations, from operation counts weighted by how well each kind vectorises."""
-    n, k, r, entries = working.n, len(candidates(point)), rank(point), working.rows.size
-    if k * max(r * n, 4 * k) > max(MEMORY_ENTRIES, entries / 8):
-        return math.inf
-    evaluation = 6 * n**3 + 4000 * n**2 + 20 * entries + 1e7
-    return float((k * n * r * (4 * n + k + 100) + 30 * k * entries / len(point.u) + 3 * k**3 + 1e7) / evaluation)
-
-
 class Newton:
     def __init__(self) -> None:
         self.damping = 3.0
         """Times the residual, it is added to the diagonal. It vanishes at the optimum, where H may be singular."""
+        self.cutoff = 1.0
+        """Scales the weight below which an eigenvector is left out."""
 
     def learn(self, *, full_step: bool) -> None:
-        self.damping = self.damping / 2 if full_step else self.damping * 3
+        """A step that overshoots has underestimated the curvature, perhaps that of the eigenvectors left out."""
+        self.damping *= 0.5 if full_step else 3.0
+        self.cutoff = min(self.cutoff * (2.0 if full_step else 0.01), 1.0)
+
+    def rank(self, point: Point) -> int:
+        """Count the eigenvectors whose own curvature, w / mu, matters beside that of turning a heavy one."""
+        spread = max(point.eigenvalues[len(point.eigenvalues) // 2] - point.low, 100 * point.mu)
+        return int(np.count_nonzero(point.weights > point.weights[0] * max(self.cutoff * point.mu / spread, 1e-16)))
+
+    def relative_cost(self, working: WorkingSet, point: Point) -> float:
+        """Estimate a step's cost in evaluations, from operation counts weighted by how well each kind vectorises."""
+        n, k, r, entries = working.n, len(candidates(point)), self.rank(point), working.rows.size
+        if k * max(r * n, 4 * k) > max(MEMORY_ENTRIES, entries / 8):
+            return math.inf
+        evaluation = 6 * n**3 + 4000 * n**2 + 20 * entries + 1e7
+        return float((k * n * r * (4 * n + k + 100) + 30 * k * entries / len(point.u) + 3 * k**3 + 1e7) / evaluation)
 
     def target(self, working: WorkingSet, point: Point, mu: float) -> Array:
         """Maximise the quadratic model. If mu is not the point's, follow the tangent of the path of optima to it."""
         used = candidates(point)
-        H, drift = derivatives(working, point, used)
+        H, drift = derivatives(working, point, used, self.rank(point))
         gradient = point.loads[used] - point.u @ point.loads + (mu - point.mu) * drift
         rounding = 4 * np.finfo(working.dtype).eps * H.diagonal() + np.finfo(float).tiny
         target = point.u.copy()
@@ -73,9 +75,9 @@ class Newton:
         return target
 
 
-def derivatives(working: WorkingSet, point: Point, used: Indices) -> tuple[Array, Array]:
-    """Return H, and the derivative of the loads with respect to mu."""
-    n, r, w = working.n, rank(point), point.weights
+def derivatives(working: WorkingSet, point: Point, used: Indices, r: int) -> tuple[Array, Array]:
+    """Return H, and the derivative of the loads with respect to mu, from the r heaviest eigenvectors."""
+    n, w = working.n, point.weights
     gaps = (point.eigenvalues - point.low) / point.mu
     kernel = np.maximum(w[:r, None], w) * exprel(-np.abs(gaps[:r, None] - gaps)) / point.mu
     kernel[:, r:] *= 2

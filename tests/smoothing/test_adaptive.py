@@ -86,7 +86,7 @@ def test_an_iteration_limit_still_proves_bounds():
 def test_derivatives_match_differences():
     problem, mu, h = sdpbench.load("packing:m=6,n=5"), 0.2, 1e-6
     working, u = WorkingSet(problem, Congruence(problem.C), np.arange(6), single=False), np.full(6, 1 / 6)
-    H, drift = newton.derivatives(working, working.evaluate(u, mu), np.arange(6))
+    H, drift = newton.derivatives(working, working.evaluate(u, mu), np.arange(6), 5)
     differences = [working.evaluate(u - e, mu).loads - working.evaluate(u + e, mu).loads for e in h * np.eye(6)]
     np.testing.assert_allclose(H, np.array(differences) / (2 * h), atol=1e-7)
     change = working.evaluate(u, mu + h).loads - working.evaluate(u, mu - h).loads
