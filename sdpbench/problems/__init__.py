@@ -7,8 +7,9 @@ from sdpbench.problems.general import SDP, Entries
 from sdpbench.problems.maxcut import MaxCut
 from sdpbench.problems.packing import Packing
 from sdpbench.problems.recognise import recognise
+from sdpbench.problems.triangles import MaxCutTriangles
 
 __all__ = [
-    "SDP", "Batch", "Cone", "Convention", "Entries", "Hints", "MaxCut", "MaxEigenvalue", "Packing", "Problem", "Shape",
-    "SpectralRadius", "recognise",
+    "SDP", "Batch", "Cone", "Convention", "Entries", "Hints", "MaxCut", "MaxCutTriangles", "MaxEigenvalue", "Packing",
+    "Problem", "Shape", "SpectralRadius", "recognise",
 ]  # fmt: skip

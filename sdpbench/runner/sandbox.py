@@ -170,7 +170,11 @@ def _child(
 
 
 def _attempt(entry: SolverEntry, problem: Problem, settings: Settings[Mapping[str, Any]], announce: int) -> Attempt:
+    started = False
+
     def on_clock(running: bool) -> None:
+        nonlocal started
+        started = True
         os.write(announce, b".")
 
     def failed(verdict: Verdict, reason: str, exit: str = "normal") -> Attempt:
@@ -179,8 +183,6 @@ def _attempt(entry: SolverEntry, problem: Problem, settings: Settings[Mapping[st
     try:
         try:
             module, options = load_solver(entry, settings.options)
-        except InputError as error:
-            return failed(Verdict.INVALID_INPUT, str(error))
         except ModuleNotFoundError as error:
             return failed(Verdict.UNAVAILABLE, f"{error}: {entry.install or 'install it in this environment'}")
         bound = Settings(options, settings.tol, settings.time_limit, settings.threads, verbose=True)
@@ -190,6 +192,8 @@ def _attempt(entry: SolverEntry, problem: Problem, settings: Settings[Mapping[st
     except Unavailable as error:
         return failed(Verdict.UNAVAILABLE, str(error))
     except Exception as error:
+        if isinstance(error, InputError) and not started:  # later, it is the solver's own output that is at fault
+            return failed(Verdict.INVALID_INPUT, str(error))
         traceback.print_exc()
         no_memory = isinstance(error, MemoryError) or getattr(error, "errno", None) == errno.ENOMEM
         verdict = Verdict.MEMORY_LIMIT if no_memory else Verdict.CRASHED
