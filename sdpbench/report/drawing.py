@@ -16,6 +16,8 @@ from sdpbench.report.markers import Point, points
 FONT_SIZE = 12.5
 CHARACTER_WIDTH = 0.5 * FONT_SIZE
 """The average in Helvetica."""
+WIDTHS = {"%": 0.89, **dict.fromkeys(" .,-fijlrt", 0.29)}
+"""Of Helvetica's unusually wide and narrow characters, in font sizes: enough to align an axis's labels in PDF."""
 INK = "#3c424b"
 NOT_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 
@@ -54,7 +56,8 @@ class Text:
         return f'<text x="{self.x:.1f}" y="{self.y:.1f}" text-anchor="{self.anchor}">{text}</text>'
 
     def pdf(self, height: float) -> str:
-        x = self.x - {"start": 0, "middle": 0.5, "end": 1}[self.anchor] * CHARACTER_WIDTH * len(self.text)
+        width = FONT_SIZE * sum(WIDTHS.get(character, 0.55) for character in self.text)
+        x = self.x - {"start": 0, "middle": 0.5, "end": 1}[self.anchor] * width
         text = self.text.encode("cp1252", errors="replace").hex()
         return f"{_rgb(INK)} rg BT /F {FONT_SIZE} Tf {x:.1f} {height - self.y:.1f} Td <{text}> Tj ET"
 

@@ -9,36 +9,9 @@ from typing import Any, Self
 import pandas as pd
 
 from sdpbench.files import spreadsheet_safe
+from sdpbench.report.latex import escape
 from sdpbench.report.printing import is_missing, is_number, show
 from sdpbench.studies.model import Table
-
-GREEK = "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi mathit{o} pi rho varsigma sigma"
-LATEX = str.maketrans(
-    {
-        **{character: "\\" + character for character in "&%$#_{}"},
-        **{character: "{" + character + "}" for character in "[]*"},
-        **{chr(0x3B1 + place): f"$\\{name}$" for place, name in enumerate(GREEK.split())},
-        "\\": r"\textbackslash{}",
-        "~": r"\textasciitilde{}",
-        "^": r"\textasciicircum{}",
-        "<": r"\textless{}",
-        ">": r"\textgreater{}",
-        "|": r"\textbar{}",
-        '"': r"\texttt{\char34}",
-        "'": r"\textquotesingle{}",
-        "`": r"\textasciigrave{}",
-        "\n": " ",
-        "\r": " ",
-        "\N{EN DASH}": "--",
-        "\N{MINUS SIGN}": "$-$",
-        "\N{MULTIPLICATION SIGN}": r"$\times$",
-        "∞": r"$\infty$",
-        "≤": r"$\le$",
-        "≥": r"$\ge$",
-        "≈": r"$\approx$",
-        "√": r"$\surd$",
-    }
-)
 
 
 @dataclass(frozen=True)
@@ -90,9 +63,7 @@ class Sheet:
 
     def latex(self) -> str:
         """Write a `tabular` for the booktabs package, with the numbers as the page shows them."""
-        head, *body = (
-            " & ".join(text.translate(LATEX) for text in row) + r" \\" for row in (self.columns, *self.texts())
-        )
+        head, *body = (" & ".join(escape(text) for text in row) + r" \\" for row in (self.columns, *self.texts()))
         alignment = "".join("r" if numeric else "l" for numeric in self.numeric())
         lines = [rf"\begin{{tabular}}{{{alignment}}}", r"\toprule", head, r"\midrule", *body, r"\bottomrule"]
         return "\n".join([r"% Needs \usepackage{booktabs}", *lines, r"\end{tabular}", ""])

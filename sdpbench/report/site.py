@@ -26,8 +26,8 @@ TONES: dict[str, str] = {
     "contradicted": "bad",
     "unchecked": "mute",
 }
-LONG_TEXT = 32
-"""Cells with more characters than this may wrap."""
+LONG_TEXT, LONG_NAME = 32, 48
+"""Sentences and names with more characters than this may wrap."""
 
 
 def instance_page(name: str) -> str:
@@ -138,5 +138,11 @@ class Page:
             html = Markup('<a href="{}">{}</a>').format(self.root + target, text)
         else:
             html = chip(text) if self.site.is_solver(text) else badge(text) if text in TONES else escape(text)
-        kind = ' class="number"' if numeric else ' class="long"' if len(text) > LONG_TEXT and " " in text else ""
+        kind = (
+            ' class="number"'
+            if numeric
+            else ' class="long"'
+            if len(text) > (LONG_TEXT if " " in text else LONG_NAME)
+            else ""
+        )
         return f"<td{kind}>{html}</td>"

@@ -87,6 +87,10 @@ def test_odd_names_stay_text_in_latex(full_report):
     assert len({len(re.findall(r"(?<!\\)&", line)) for line in latex.splitlines() if line.endswith(r"\\")}) == 1
 
 
+def test_mathematical_characters_become_latex():
+    assert r"$\psi$ $\le$ $\Lambda$$_0$$^2$ {[}1{]} \\" in Sheet(["a"], [["ψ ≤ Λ₀² [1]"]]).latex()
+
+
 def test_the_light_charts_are_well_formed_pdf(full_report):
     content = next(full_report.glob("files/instances/*.pdf")).read_bytes()
     table = content[int(re.search(rb"startxref\n(\d+)", content)[1]) :]
