@@ -1,7 +1,7 @@
 """A primal-dual interior-point method for any SDP."""
 
 from dataclasses import dataclass
-from typing import get_args
+from typing import Any, get_args
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from sdpbench.settings import Settings
 from sdpbench.solution import Claim, Solution
 
 from ..numerics.presolve import independent_constraints
+from .cholesky import round_to_single
 from .space import LARGEST_STACKED
 from .stages import Method, stages
 
@@ -46,7 +47,7 @@ def warm_up() -> None:
     """Compile every kernel, by a first step on a problem that has every kind of block and constraint."""
     rng, n = np.random.default_rng(0), LARGEST_STACKED + 1
     path, corner, square = np.eye(n, k=1) + np.eye(n, k=-1), np.diag(np.eye(n)[0]), rng.random((n, n))
-    blocks = [
+    blocks: list[Any] = [
         [np.eye(n), path, np.ones((n, n))],
         [square + square.T, corner, np.ones((n, n))],
         [np.ones((2, 2)), np.eye(2), np.eye(2)],
@@ -54,3 +55,4 @@ def warm_up() -> None:
     ]
     sdp = SDP.from_blocks(np.ones(3), [block[0] for block in blocks], blocks)
     solve(sdp, Settings(Options(max_iterations=1)))
+    round_to_single(np.eye(2), np.ones(2), np.eye(2, dtype=np.float32))

@@ -55,7 +55,8 @@ def self_dual(model: Model, progress: Progress) -> Iterator[Iterate]:
             X, slack = scaling.primal(), model.A.T @ x - tau * model.C
             Z, primal = slack - dual, tau * model.c - model.A @ X
             violation = float(np.linalg.norm(dual)) + scaling.indefiniteness(Z)
-            residuals = Residuals(primal / tau, violation / tau, model.c @ x / tau, model.C @ X / tau, X @ Z / tau**2)
+            values = map(float, np.array([violation, model.c @ x, model.C @ X, X @ Z / tau]) / tau)
+            residuals = Residuals(primal / tau, *values)
             yield progress.judge(X / tau, x / tau, (Z / tau).view, residuals)
 
             system = _System(model, scaling, x, tau, kappa, primal, dual)

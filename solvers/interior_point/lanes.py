@@ -8,7 +8,7 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
+from numba.core.cgutils import int32_t
 from numba.extending import intrinsic, models, register_model
 
 WIDTH = 16
@@ -48,7 +48,7 @@ def _splat(_: Any, value: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         vector = ir.Constant(_VECTOR, None)
         for lane in range(WIDTH):
-            vector = builder.insert_element(vector, arguments[0], cgutils.int32_t(lane))
+            vector = builder.insert_element(vector, arguments[0], int32_t(lane))
         return vector
 
     return _LANES(types.float64), emit

@@ -49,26 +49,26 @@ def predictor_corrector(model: Model, progress: Progress, cautious: bool = False
     degree, feasible, primal, dual = model.cone.order - model.free, False, 0.0, 0.0
     while True:
         seen, slack = space.restrict(X), space.transposed @ x - space.C - Z
-        residuals = Residuals(
-            model.c - space.A @ seen, float(np.linalg.norm(slack)), model.c @ x, space.C @ seen, Z @ seen
-        )
+        values = map(float, (np.linalg.norm(slack), model.c @ x, space.C @ seen, Z @ seen))
+        residuals = Residuals(model.c - space.A @ seen, *values)
         iterate = progress.judge(X, x, partial(space.expand, Z), residuals)
         iterate.quantities |= {"primal_step": primal, "dual_step": dual}
         yield iterate
 
         mu = residuals.complementarity / degree
-        if not newton.factorise(X, residuals.primal, None if feasible else slack, _free_weights(model, X, mu)):
+        remaining = None if feasible else slack
+        if not (mu > 0 and newton.factorise(X, residuals.primal, remaining, _free_weights(model, X, mu))):
             return
         predictor = newton.direction()
         primal, dual = space.steps(predictor.X, predictor.Z, 1.0, accuracy=0.02)
         reached = (Z + dual * predictor.Z) @ (seen + primal * space.restrict(predictor.X)) / degree
         floor, size = MARGIN * progress.tol, progress.objective_size(residuals)
-        sigma = np.clip(reached / mu, 0, 1) ** max(2, 3 * min(primal, dual) ** 2)
+        sigma = float(np.clip(reached / mu, 0, 1)) ** max(2, 3 * min(primal, dual) ** 2)
         sigma = max(sigma, min(0.5, floor * size / residuals.complementarity))
 
         # The residual counts twice: as an error of its own, and through its share x'r of the gap.
-        error = np.linalg.norm(progress.weights * residuals.primal)
-        harm = max(error, abs(x @ residuals.primal) / size, floor)
+        error = float(np.linalg.norm(progress.weights * residuals.primal))
+        harm = max(error, abs(float(x @ residuals.primal)) / size, floor)
         newton.leave(np.maximum(floor / harm, sigma * gradual), sigma if cautious else 0.0)
         enough = max(0.1 * progress.tol * error / harm, 0.01 * error) if harm > floor else floor / 4
         correct = partial(_correct, newton, sigma * mu, progress.weights, enough, 0.9 + 0.09 * min(primal, dual))

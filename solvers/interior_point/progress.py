@@ -13,7 +13,7 @@ from .model import Model
 
 RAY_ERROR = 1e-8
 ROUNDING = float(np.finfo(float).eps)
-"""A'x is known only to this share of |x|, which matters where the optimum is not attained."""
+"""A'x and A X are known only to this share of |x| and |X|, which matters where those diverge."""
 SMALL_DATA = 0.1
 """The DIMACS errors divide by 1 + size, which would let any answer pass on tiny data. Below this size the 1 shrinks."""
 
@@ -49,14 +49,16 @@ class Progress:
             c = model.source.c
             missed = np.linalg.norm(self.dropped_rows @ model.primal(X) - c[self.dropped])
             primal = float(np.hypot(primal, missed / _denominator(np.abs(c).max())))
+        dual = residuals.dual + ROUNDING * float(np.linalg.norm(x))
         errors = {
             "equality_error": primal,
-            "slack_error": (residuals.dual + ROUNDING * float(np.linalg.norm(x))) * self.dual_weight,
+            "slack_error": dual * self.dual_weight,
             "gap": abs(residuals.upper - residuals.lower) / size,
             "complementarity": abs(residuals.complementarity) / size,
         }
-        primal_ray = np.linalg.norm(model.c - residuals.primal) / residuals.lower if residuals.lower > 0 else np.inf
-        dual_ray = (1 + residuals.dual) / -residuals.upper if residuals.upper < 0 else np.inf
+        image = np.linalg.norm(model.c - residuals.primal) + ROUNDING * np.linalg.norm(X)
+        primal_ray = image / residuals.lower if residuals.lower > 0 else np.inf
+        dual_ray = (1 + dual) / -residuals.upper if residuals.upper < 0 else np.inf
         error, ray_error = float(np.max(list(errors.values()))), float(min(primal_ray, dual_ray, 1.0))
         quantities = {"objective": float(residuals.upper * self.scale), **errors, "ray_error": ray_error}
         if primal_ray < RAY_ERROR:

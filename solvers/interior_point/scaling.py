@@ -93,7 +93,8 @@ class Scaling:
     def decline(self, direction: Array) -> float:
         """Return the reciprocal of the step from L to the boundary; it is not positive if there is none."""
         roots = [np.sqrt(s.spectrum[:, :, None] * s.spectrum[:, None, :]) for s in self.stacks]
-        return -min(np.linalg.eigvalsh(s.unpack(direction) / r).min() for s, r in zip(self.stacks, roots, strict=True))
+        stacks = (s.unpack(direction) / root for s, root in zip(self.stacks, roots, strict=True))
+        return -min(float(np.linalg.eigvalsh(stack).min()) for stack in stacks)
 
     def moved(self, dX: Array, dZ: Array) -> "Scaling":
         """Return the scaling at L + dX and L + dZ."""

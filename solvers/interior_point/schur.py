@@ -9,6 +9,7 @@ from scipy.linalg import blas, lapack
 from sdpbench.arrays import Array, Indices, Matrix, Sparse
 from sdpbench.problems import Cone
 
+from .cholesky import Cholesky
 from .kernels import compiled
 from .stars import add_stars, find_stars, workspace
 from .structure import DenseConstraints
@@ -24,16 +25,13 @@ class Schur:
         self.workspace = workspace(self.stars)
         self.scalars = _ScalarShare(A[:, : -cone.sizes[0]]) if cone.sizes[0] < 0 else None
         self.shares = [_DenseShare(cone, block, columns, constraints) for block, constraints in dense.items()]
-        self.matrix = np.empty((light.shape[0],) * 2)
+        self.matrix, self.cholesky = np.empty((A.shape[0],) * 2), Cholesky(A.shape[0])
 
     def factorise(self, X: Array, inverse: Array, shift: float) -> Callable[[Array], Array] | None:
         """Return the solver of systems with M + shift Diag(M), or None if that is not positive definite."""
         M = self.assemble(X, inverse)
-        if not len(M):
-            return lambda right: right
         M.ravel()[:: len(M) + 1] *= 1 + shift
-        factor, info = lapack.dpotrf(M.T, overwrite_a=1, clean=0)
-        return None if info else lambda right: blas.dtrsv(factor, blas.dtrsv(factor, right, trans=1))
+        return self.cholesky.factorise(M)
 
     def assemble(self, X: Array, inverse: Array) -> Array:
         """Overwrite and return the one matrix that this object holds."""

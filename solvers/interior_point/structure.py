@@ -40,7 +40,7 @@ def _are_dense(counts: Indices, blocks: Indices, enough: Array) -> Array:
 
 
 def _split_dense(cone: Cone, F: Array, enough: Array) -> tuple[Sparse, list[tuple[int, Indices, Array]]]:
-    left, stacks = F != 0, []
+    left, stacks = F != 0, list[tuple[int, Indices, Array]]()
     left[:, cone.scalars] = False
     for block in np.flatnonzero(np.isfinite(enough)):
         span = slice(*cone.offsets[block : block + 2])

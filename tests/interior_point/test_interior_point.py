@@ -199,3 +199,18 @@ def test_sdplib(solve, data, name, published):
 @pytest.mark.parametrize(("name", "verdict"), [("infp1", "primal_infeasible"), ("infd1", "dual_infeasible")])
 def test_infeasible_sdplib(solve, data, name, verdict):
     assert solve(read(data / "sdplib" / f"{name}.dat-s").general())[1].verdict == verdict
+
+
+@pytest.mark.parametrize("seed", range(370, 400))
+def test_every_claim_on_small_degenerate_problems_is_verified(solve, seed):
+    rng = np.random.default_rng(seed)
+    sizes = rng.choice([-4, -1, 1, 2, 3, 5], rng.integers(1, 4))
+    m, density, shift = int(rng.integers(0, 7)), rng.choice([0.1, 0.3, 1]), seed % 2 * 3
+
+    def draw(n, *count):
+        shape = (*count, n, n) if n > 0 else (*count, -n)
+        entries = rng.integers(-2, 3, shape) * (rng.random(shape) < density)
+        return entries + entries.mT if n > 0 else entries
+
+    c, F0 = draw(-m), [draw(n) - shift * (np.eye(n) if n > 0 else 1) for n in sizes]
+    assert solve(SDP.from_blocks(c, F0, [draw(n, m) for n in sizes]))[1].verified

@@ -3,7 +3,7 @@ import pytest
 from scipy import linalg, sparse
 
 from sdpbench.problems import Cone
-from sdpbench.solvers.interior_point import kernels
+from sdpbench.solvers.interior_point import cholesky, kernels
 from sdpbench.solvers.interior_point.schur import Schur
 from sdpbench.solvers.interior_point.sparse_schur import SparseSchur
 from sdpbench.solvers.interior_point.structure import split_constraints
@@ -72,3 +72,14 @@ def test_step_lengths_match_the_generalised_eigenvalue(seed):
     assert exact * 0.998 <= kernels.stack_step(X[None], direction[None], 10.0, 0.002) <= exact
     estimate = kernels.lanczos_step(np.linalg.cholesky(X), direction, start / np.linalg.norm(start), 10.0, 0.002)
     assert estimate == pytest.approx(exact, rel=0.01)
+
+
+@pytest.mark.parametrize(("digits", "stays_single"), [(1, True), (7, False), (12, False)])
+def test_single_precision_is_used_only_while_it_is_accurate(monkeypatch, digits, stays_single):
+    monkeypatch.setattr(cholesky, "SMALLEST_SINGLE", 1)
+    rng, factoriser = np.random.default_rng(0), cholesky.Cholesky(80)
+    Q, scales = np.linalg.qr(rng.normal(size=(80, 80)))[0], np.logspace(-25, 25, 80)
+    M, expected = Q * np.logspace(0, digits, 80) @ Q.T * np.outer(scales, scales), rng.normal(size=80)
+    found = factoriser.factorise(np.tril(M))(M @ (expected / scales)) * scales
+    assert np.abs(found - expected).max() < 1e-11 * 10**digits
+    assert (factoriser.single is not None) == stays_single
