@@ -24,8 +24,8 @@ STYLES = {
     "spectral-bundle": (VERMILION, "D"),
     "bundle": (FOREST, "s"),
     "boundary-point": (PURPLE, "s"),
-    "nesterov-eigenvalue": (VERMILION, "p"),
-    "nesterov-radius": (PURPLE, "D"),
+    "nesterov-eigenvalue": (PURPLE, "o"),
+    "nesterov-radius": (FOREST, "D"),
     "renegar-subgradient": (FOREST, "o"),
     "renegar-smoothed": (INDIGO, "s"),
     "scs": (ORANGE, "v"),
@@ -34,7 +34,7 @@ STYLES = {
     "sdpa": (WINE, "d"),
     "csdp": (GREEN, "P"),
     "dsdp": (OLIVE, "h"),
-    "highs": (ORANGE, "s"),
+    "highs": (WINE, "s"),
 }
 SPARE = [
     (colour, marker)
