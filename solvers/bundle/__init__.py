@@ -35,11 +35,13 @@ PATIENCE = 300
 class Options:
     max_iterations: int | None = None
     """Evaluations of f after the first."""
+    refine_after: int = 50
+    """After so many iterations each step adds a second plane, which the published method does not have."""
     seed: int = 0
 
     def __post_init__(self) -> None:
-        if self.seed < 0 or (self.max_iterations is not None and self.max_iterations < 0):
-            raise InputError("seed and max_iterations must not be negative")
+        if min(self.seed, self.refine_after, self.max_iterations or 0) < 0:
+            raise InputError("max_iterations, refine_after and seed must not be negative")
 
 
 def warm_up() -> None:
@@ -57,21 +59,21 @@ def convert(problem: Problem, settings: Settings[Options]) -> MaxCutTriangles | 
 
 
 def solve(problem: MaxCutTriangles | SDP, settings: Settings[Options]) -> Solution:
-    random = np.random.default_rng(settings.options.seed)
+    random, refine_after = np.random.default_rng(settings.options.seed), settings.options.refine_after
     if isinstance(problem, MaxCutTriangles):
-        iterates = triangle_iterates(problem, Oracle(problem.C, settings, random))
+        iterates = triangle_iterates(problem, Oracle(problem.C, settings, random), refine_after)
     else:
         form = diagonal_form(problem)
-        iterates = _general_iterates(form, Oracle(form.C, settings, random))
+        iterates = _general_iterates(form, Oracle(form.C, settings, random), refine_after)
     solution = drive(_until_stalled(iterates), settings, settings.options.max_iterations)
     solution.extras["initial_bound"] = problem.convention.report(solution.trace[0]["upper_bound"])
     return solution
 
 
-def _general_iterates(form: DiagonalForm, oracle: Oracle) -> Iterator[Iterate]:
+def _general_iterates(form: DiagonalForm, oracle: Oracle, refine_after: int) -> Iterator[Iterate]:
     """Dualise a fixed set of constraints. The primal point is the aggregate, which is feasible only in the limit."""
     further = form.further
-    bundle = Bundle(oracle, further)
+    bundle = Bundle(oracle, further, refine_after)
     while True:
         R, best = bundle.aggregate(), bundle.best
         value, values = float(bundle.costs @ bundle.weights), further.b - bundle.weights @ bundle.subgradients

@@ -9,24 +9,24 @@ from scipy import sparse
 from sdpbench.arrays import Array, Sparse
 from sdpbench.settings import Settings
 
-from ..numerics.diagonal_form import Constraints
+from ..numerics.constraints import Constraints
 from ..numerics.factors import copy_factor, random_factor
 from ..numerics.lanes import WIDTH
 from ..numerics.mixing import Mixing, gap_scale
 
 NOISE = 0.02
 """Added to the warm start, so that columns which the last solution did not use can grow again."""
-FINEST = 0.1
+PATIENT_SWEEPS = 200
+FINEST = 0.3
 """No evaluation is asked for a smaller gap than this share of the tolerance, or of 1e-5."""
 
 
 class Evaluation(NamedTuple):
-    """`value <= f(w) <= upper`. RR' attains the value, and y is the dual point that certifies the bound."""
+    """RR' nearly attains f(w), and the dual point y certifies that f(w) <= upper."""
 
     w: Array
     R: Array
     y: Array
-    value: float
     upper: float
 
 
@@ -36,14 +36,24 @@ class Oracle:
         self.scale = gap_scale(C)
         self.R = random_factor(C.shape[0], WIDTH, random)
 
-    def evaluate(self, constraints: Constraints, w: Array, accuracy: float) -> Evaluation:
-        """Evaluate f(w) to an absolute accuracy. The upper bound is infinite if it could not be certified."""
-        n, rank = self.R.shape
-        cost, constant = sparse.csr_array(self.C - constraints.adjoint(w, n)), float(constraints.b @ w)
-        start, finest = self.R + NOISE * random_factor(n, rank, self.random), FINEST * min(self.settings.tol, 1e-5)
-        points = Mixing(cost, start, self.random).ascend(lambda v: max(accuracy, finest * self.scale(v + constant)))
-        for point in points:  # noqa: B007
+    def evaluate(self, constraints: Constraints, w: Array, accuracy: float, start: Array | None = None) -> Evaluation:
+        """Evaluate f(w), aiming at an absolute accuracy. The upper bound is infinite if it could not be certified.
+
+        Near the best w the easy problem degenerates and converges slowly, so the aim slackens as the sweeps go on.
+        """
+        cost, constant = sparse.csr_array(self.C - constraints.adjoint(w)), float(constraints.b @ w)
+        if start is None:
+            start = self.R + NOISE * random_factor(len(self.R), self.R.shape[1], self.random)
+        finest, sweeps = FINEST * min(self.settings.tol, 1e-5), 0
+
+        def allowed_gap(value: float) -> float:
+            slackening = max(sweeps / PATIENT_SWEEPS, 1.0) ** 4 if w.any() else 1.0
+            return slackening * max(accuracy, finest * self.scale(value + constant))
+
+        for point in Mixing(cost, start, self.random).ascend(allowed_gap):
+            sweeps = point.sweeps
             if self.settings.remaining() <= 0:
                 break
         self.R, y = copy_factor(point.factor(), float), point.dual()
-        return Evaluation(w, self.R, y, constant + point.value, constant + y.sum() if point.certified else math.inf)
+        upper = constant + float(y.sum()) if point.certified else math.inf
+        return Evaluation(w, self.R, y, upper)

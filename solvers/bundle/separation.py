@@ -15,7 +15,7 @@ ROWS_IN_CACHE = 32
 
 
 def most_violated(X: Array, most: int) -> tuple[Indices, float]:
-    """Return up to `most` violated inequalities as rows (i, j, k, pattern), perhaps repeated, and the worst violation."""
+    """Return up to `most` violated inequalities (i, j, k, pattern), perhaps repeated, and the worst violation."""
     violations = _pair_violations(X, np.zeros(1, X.dtype).view(f"i{X.itemsize}")).ravel()
     pairs = np.flatnonzero(violations > 4 * np.finfo(X.dtype).eps)
     if len(pairs) > most:

@@ -1,8 +1,8 @@
 """Decide whether a sparse matrix plus a few dense terms is positive definite, by conjugate gradients.
 
 Solve M x = b for a Gaussian b. While all curvatures p'Mp are positive, the residual is q(M) b for a polynomial with
-q(0) = 1 and positive roots, so it keeps at least b's component along any eigenvector with an eigenvalue <= 0. A residual
-shorter than `RISK` therefore rules such an eigenvector out, but for a chance below `RISK`.
+q(0) = 1 and positive roots, so it keeps at least b's component along any eigenvector with an eigenvalue <= 0. A
+residual shorter than `RISK` therefore rules such an eigenvector out, but for a chance below `RISK`.
 """
 
 from typing import NamedTuple

@@ -18,31 +18,9 @@ from sdpbench.errors import NotApplicable
 from sdpbench.problems import SDP, Cone
 from sdpbench.solution import Block, Factor, Solution
 
+from .constraints import Constraints
+
 UNFIXED = "needs constraints X_ii = d_i > 0 that fix the whole diagonal, apart from slacks"
-
-
-@dataclass(frozen=True, eq=False)
-class Constraints:
-    """The constraints on <A_k,X>. Row k of `A` holds A_k's entries at the sorted positions (`rows`, `columns`)."""
-
-    A: Sparse
-    rows: Indices
-    columns: Indices
-    b: Array
-    inequality: Array
-
-    @cached_property
-    def transposed(self) -> Sparse:
-        return self.A.T
-
-    def adjoint(self, multipliers: Array, n: int) -> Sparse:
-        """Return sum_k multipliers_k A_k, with one stored entry for each position."""
-        starts = np.searchsorted(self.rows, np.arange(n + 1))
-        return sparse.csr_array((self.transposed @ multipliers, self.columns, starts), shape=(n, n))
-
-    def violation(self, values: Array) -> Array:
-        """Return by how much the values <A_k,X> miss the constraints."""
-        return np.where(self.inequality, np.maximum(values - self.b, 0.0), values - self.b)
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,7 +102,7 @@ def diagonal_form(sdp: SDP) -> DiagonalForm:
     return DiagonalForm(
         sdp,
         C,
-        _constraints(further, len(kept), sdp.c[others] / scale, inequality),
+        Constraints.from_flat(len(kept), further, sdp.c[others] / scale, inequality),
         kept,
         lengths,
         np.concatenate([fixing, others]),
@@ -163,16 +141,6 @@ def _further(
     further.eliminate_zeros()
     squares = sparse.csr_array((further.data**2, further.indices, further.indptr), shape=further.shape).sum(axis=1)
     return further, np.sqrt(np.where(squares > 0, squares, 1.0))
-
-
-def _constraints(flat: Sparse, n: int, b: Array, inequality: Array) -> Constraints:
-    if len(b) == 1:
-        positions, numbers = flat.indices, np.arange(flat.nnz)
-    else:
-        positions, numbers = np.unique(flat.indices, return_inverse=True)
-    A = sparse.csr_array((flat.data, numbers, flat.indptr), shape=(len(b), len(positions)))
-    rows = positions.astype(np.int64) // n
-    return Constraints(A, rows, positions - rows * n, b, inequality)
 
 
 def _block(size: int, R: Array, slacks: Array) -> Block:

@@ -21,8 +21,8 @@ def sweep(
 ) -> None:
     """For each momentum, turn every row towards its field sum_j w_ij R_j, and past it by that share of the way.
 
-    If `terms` has the rows a and d, the matrix is W - ad' - da'. Then `sums` starts as terms @ R and follows the changes
-    of R, and `pulls` receives the lengths of the fields.
+    If `terms` has the rows a and d, the matrix is W - ad' - da'. Then `sums` starts as terms @ R and follows the
+    changes of R, and `pulls` receives the lengths of the fields.
     """
     n, rank = R.shape
     zero, one = R.dtype.type(0), R.dtype.type(1)
