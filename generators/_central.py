@@ -18,10 +18,15 @@ def central_problem(random: np.random.Generator, cone: Cone, rows: Matrix, form:
 
     XZ = I puts both on the central path. Scaled by either, a better point has trace at most n, so the level sets have
     a diameter of at most sqrt(2) n. `form` decides which side is the source's variable and the hinted start.
+
+    The objective of the equality form is <E^-1,X> up to the equations. Against random rows alone, X = 0 would be nearly
+    feasible and the first radial step nearly optimal, so the first row, whose spectrum is about [-1, 1], gains 2 E^-1.
     """
     x = random.standard_normal(rows.shape[0]) / math.sqrt(rows.shape[0])
     pairs = [_inverse_pair(random, size, condition) for size in cone.sizes]
     E, inverse = cone.join([pair[0] for pair in pairs]), cone.join([pair[1] for pair in pairs])
+    if form == "equality":
+        rows = rows + sparse.eye_array(rows.shape[0], 1, format="csr") @ sparse.csr_array(2 * inverse[None])
     F0, diameter = sparse.csr_array((rows.T @ x - inverse)[None]), math.sqrt(2) * cone.order
     if form == "equality":
         convention, hints = Convention("X", -1.0), Hints(x, cone.split(E), diameter)

@@ -12,4 +12,4 @@ def generate(*, m: int = 10, n: int = 40, form: Form = "equality", condition: fl
     """The equality form has m equations in n non-negative variables; the other has n inequalities in m variables."""
     require(seed, m=m, n=n, condition=condition)
     random = np.random.default_rng(seed)
-    return central_problem(random, Cone((-n,)), random.standard_normal((m, n)) / np.sqrt(n), form, condition)
+    return central_problem(random, Cone((-n,)), random.standard_normal((m, n)) / 2, form, condition)

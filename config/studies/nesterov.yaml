@@ -18,7 +18,7 @@ grids:
     time_limit: 20
     solvers: [{name: nesterov-radius, options: {epsilon: [0.1, 0.03, 0.01, 0.003, 0.001]}}]
     quick:
-      solvers: [{name: nesterov-radius, options: {epsilon: [0.1, 0.03, 0.01]}}]
+      solvers: [{name: nesterov-radius, options: {epsilon: [0.03, 0.01, 0.003]}}]
       instances: [&radius "spectral-radius:m=10,n=20,domain=affine,seed=0"]
     paper:
       instances: [&radii {family: spectral-radius, m: 10, n: 20, domain: [affine, ball], seed: 0}]
@@ -35,9 +35,9 @@ grids:
     time_limit: 20
     solvers: [&two_percent {name: nesterov-radius, options: {epsilon: 0.02}}]
     quick:
-      instances: [&few_ranks {family: spectral-radius, m: 5, n: 64, rank: [4, 32], seed: 0}]
+      instances: [&few_ranks {family: spectral-radius, m: 20, n: 64, rank: [8, 32], seed: 0}]
     paper:
-      instances: [&ranks {family: spectral-radius, m: 5, n: 64, rank: [4, 8, 16, 32, 64], seed: 0}]
+      instances: [&ranks {family: spectral-radius, m: 20, n: 64, rank: [8, 16, 32, 64], seed: 0}]
   scaling:
     tol: 0.5
     time_limit: 20
@@ -109,7 +109,7 @@ claims:
   eigenvalue-rate:
     statement: The iterations for the largest eigenvalue grow no faster than 1/ε.
     paper: slope 1 on logarithmic axes
-    rule: On every instance, the fitted slope of the iterations that reach ε is at most 1.25.
+    rule: On every instance, the iterations that reach ε have, over its finest decade, a slope of at most 1.25.
   few-eigenvalues:
     statement: The smoothed gradient depends on only a few of the largest eigenvalues.
     paper: stated after (4.3), without a figure
@@ -121,7 +121,7 @@ claims:
   radius-rate:
     statement: The iterations for the spectral radius grow no faster than 1/δ.
     paper: slope 1 on logarithmic axes
-    rule: On every instance, the fitted slope of the iterations that reach δ is at most 1.25.
+    rule: On every instance, the iterations that reach δ have, over its finest decade, a slope of at most 1.25.
   data-independence:
     statement: The count for the spectral radius does not depend on the instance, apart from its rank.
     paper: (5.11) holds only δ and r

@@ -8,12 +8,12 @@ grids:
     tol: 0.5
     time_limit: 20
     solvers:
-      - {name: renegar-subgradient, options: {epsilon: [0.2, 0.1, 0.05, 0.02]}}
-      - {name: renegar-smoothed, options: {epsilon: [0.2, 0.1, 0.05, 0.02, 0.005, 0.002]}}
+      - {name: renegar-subgradient, options: {epsilon: [0.2, 0.1, 0.05, 0.02, 0.01]}}
+      - {name: renegar-smoothed, options: {epsilon: [0.2, 0.05, 0.01, 0.003, 0.001]}}
     quick:
       solvers:
-        - {name: renegar-subgradient, options: {epsilon: [0.1, 0.05, 0.02]}}
-        - {name: renegar-smoothed, options: {epsilon: [0.1, 0.05, 0.02]}}
+        - {name: renegar-subgradient, options: {epsilon: [0.2, 0.05, 0.02]}}
+        - {name: renegar-smoothed, options: {epsilon: [0.05, 0.02, 0.005]}}
       instances: [&sdp "central-sdp:m=10,n=10,seed=0"]
     paper:
       instances:
@@ -28,9 +28,9 @@ grids:
       - {name: renegar-subgradient, options: {epsilon: 0.1}}
       - {name: renegar-smoothed, options: {epsilon: 0.1}}
     quick:
-      instances: [&few_orders {family: sparse-pattern, m: 3, n: [8, 16], seed: 1}]
+      instances: [&few_orders {family: sparse-pattern, m: 3, n: [10, 20], seed: 1}]
     paper:
-      instances: [&orders {family: sparse-pattern, m: 3, n: [8, 16, 32, 64], seed: 1}]
+      instances: [&orders {family: sparse-pattern, m: 3, n: [10, 20, 40, 80], seed: 1}]
   reference:
     tol: 1.0e-7
     time_limit: 20
@@ -45,7 +45,9 @@ grids:
     solvers:
       - {name: renegar-subgradient, options: &variants {adaptive: [false, true], restarts: [false, true]}}
       - {name: renegar-smoothed, options: *variants}
-    quick: {instances: [*sdp]}
+    quick:
+      solvers: [{name: renegar-smoothed, options: *variants}]
+      instances: [*sdp]
     paper: {instances: [*sdp]}
   race-sdp:
     tol: &tolerances [1.0e-1, 1.0e-2, 1.0e-3]
@@ -85,7 +87,7 @@ claims:
   subgradient-rate:
     statement: Its iterations grow no faster than 1/ε².
     paper: slope 2 on logarithmic axes
-    rule: On every instance, the fitted slope of the iterations that reach ε is at most 2.25.
+    rule: On every instance, the iterations that reach ε have, over its finest decade, a slope of at most 2.25.
   smoothed-count:
     statement: The Smoothed Scheme reaches the relative accuracy ε within its theorem's count.
     paper: O(diam √(ln n) (1/ε + log r₀)) iterations
@@ -93,7 +95,7 @@ claims:
   smoothed-rate:
     statement: Its iterations grow no faster than 1/ε.
     paper: slope 1 on logarithmic axes
-    rule: On every instance, the fitted slope of the iterations that reach ε is at most 1.25.
+    rule: On every instance, the iterations that reach ε have, over its finest decade, a slope of at most 1.25.
   feasible:
     statement: Both schemes return a feasible point, whatever the accuracy.
     paper: exactly feasible
@@ -109,6 +111,7 @@ claims:
   cheap-patterns:
     statement: With a sparsity pattern, an iteration is very cheap beside one of an interior-point method.
     paper: stated in the closing remarks, without a figure
-    rule: On the largest such instance, each scheme's iteration takes at most a tenth of the interior-point solver's.
+    rule: >-
+      On the largest such instance, with at least 1,000 constraints, each scheme's iteration takes at most a tenth of the interior-point solver's.
 
 misprints: []

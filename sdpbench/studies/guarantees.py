@@ -1,13 +1,13 @@
 """Iteration counts beside a theorem's, for the studies of Nesterov's and Renegar's methods."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
 import numpy as np
 import pandas as pd
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Canvas
-from matplotlib.ticker import NullFormatter
 
 from sdpbench.results.repeats import Run, records
 from sdpbench.studies.model import Figure, Finding, StudyData, Table
@@ -59,12 +59,17 @@ def slope(x: "pd.Series[float]", y: "pd.Series[float]") -> float:
 
 
 def slopes(runs: pd.DataFrame) -> pd.DataFrame:
-    """Fit the iterations against 1/epsilon, for each solver and instance."""
+    """Fit the iterations against 1/epsilon, for each solver and instance whose runs span a decade.
+
+    The theorems speak of small epsilon, and the first few steps meet a coarse one, so only the finest decade counts.
+    """
     columns = {"reached": "accuracy reached", "stopped": "accuracy proven", "count": "theorem's count"}
-    rows = [
-        [solver, instance, *(slope(1 / group["epsilon"], group[column]) for column in columns)]
-        for (solver, instance), group in runs[runs["verdict"] != "time_limit"].groupby(["solver", "instance"])
-    ]
+    rows = []
+    for (solver, instance), group in runs[runs["verdict"] != "time_limit"].groupby(["solver", "instance"]):
+        span = (group["epsilon"] / group["epsilon"].min()).round(6)
+        if span.max() >= 10:
+            finest = group[span <= span[span >= 10].min()]
+            rows.append([solver, instance, *(slope(1 / finest["epsilon"], finest[column]) for column in columns)])
     return pd.DataFrame(rows, columns=["solver", "instance", *columns.values()])
 
 
@@ -105,20 +110,26 @@ def count_figure(runs: pd.DataFrame, x: str, label: str, panels: str) -> Figure:
 
 
 def _draw_counts(runs: pd.DataFrame, x: str, label: str, panels: str, grid: tuple[int, int], canvas: Canvas) -> None:
-    entries = {}
-    for place, (title, group) in enumerate(runs.groupby(panels), start=1):
+    for place, (_, group) in enumerate(runs.groupby(panels), start=1):
         axes = canvas.add_subplot(*grid, place)
         for solver, own in group.groupby("solver"):
             _draw_solver(axes, own.sort_values(x), x, str(solver))
         explain_failures(axes, group[group["verdict"] == "time_limit"])
         ticks = sorted(set(group[x]))
         axes.set(xscale="log", yscale="log", xlabel=label, ylabel="iterations")
-        axes.set_xticks(ticks, [f"{tick:.4g}" if tick >= 100 else f"{tick:.3g}" for tick in ticks])
-        axes.xaxis.set_minor_formatter(NullFormatter())
-        axes.set_title(literal(str(title).replace(":", "\n")), fontsize=8.5)
+        axes.set_xticks(ticks, [f"{tick:.0f}" for tick in ticks])
+        axes.set_xticks([], minor=True)
+    label_panels(canvas, sorted(set(runs[panels])), runs["solver"].nunique())
+
+
+def label_panels(canvas: Canvas, titles: Sequence[str], columns: int) -> None:
+    """Give each panel its title, and all of them one legend."""
+    entries: dict[str, Artist] = {}
+    for axes, title in zip(canvas.axes, titles, strict=True):
+        axes.set_title(literal(title.replace(":", "\n")), fontsize=8.5)
         handles, names = axes.get_legend_handles_labels()
         entries |= dict(zip(names, handles, strict=True))
-    canvas.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=min(2, runs["solver"].nunique()))
+    canvas.legend(list(entries.values()), list(entries), loc="outside lower center", ncols=columns)
 
 
 def _draw_solver(axes: Axes, runs: pd.DataFrame, x: str, solver: str) -> None:

@@ -9,8 +9,10 @@ from matplotlib.figure import Figure as Canvas
 
 from sdpbench.results.entries import NOT_ATTEMPTED
 from sdpbench.results.repeats import Run, grouped, records, usual_verdict, verified_timing
+from sdpbench.studies.comparison import compare_times
+from sdpbench.studies.guarantees import label_panels
 from sdpbench.studies.model import Analysis, Figure, StudyData, Table
-from sdpbench.studies.style import literal, plot_times
+from sdpbench.studies.style import plot_times
 
 INTERIOR_POINT = ("interior-point", "csdp", "dsdp", "sdpa", "cvxopt", "clarabel")
 
@@ -33,8 +35,12 @@ def race(data: StudyData, prefix: str) -> Analysis:
         return Analysis(values={"standings": []})
     columns = ["instance", "tol", "solver", "seconds", "fastest external", "its seconds", "speed-up"]
     formats = {"tol": ".0e", "seconds": ".3g", "its seconds": ".3g", "speed-up": ".2f"}
-    tables = {"race": Table(contests[columns], formats), "overtaken": _overtaken(contests)}
-    figure = Figure(partial(_draw, frame), (max(6.4, 3.2 * frame["instance"].nunique()), 4.8))
+    tables = {
+        "race": Table(contests[columns], formats),
+        "overtaken": _overtaken(contests),
+        **compare_times(frame).tables,
+    }
+    figure = Figure(partial(_draw, frame), (max(8.0, 3.2 * frame["instance"].nunique()), 4.8))
     return Analysis(tables, {"race": figure}, values={"standings": _standings(contests)})
 
 
@@ -104,22 +110,22 @@ def _overtaken(contests: pd.DataFrame) -> Table:
     rows = []
     for (instance, solver), own in contests.groupby(["instance", "solver"]):
         behind = own[own["overtaken by"].notna()]
-        first = [behind["tol"].iloc[0], behind["overtaken by"].iloc[0]] if len(behind) else ["none tried", None]
+        first = (
+            [behind["tol"].iloc[0], behind["overtaken by"].iloc[0]]
+            if len(behind)
+            else [None, "none, at these tolerances"]
+        )
         rows.append([instance, solver, *first])
     return Table(pd.DataFrame(rows, columns=["instance", "solver", "overtaken at", "by"]), {"overtaken at": ".0e"})
 
 
 def _draw(runs: pd.DataFrame, canvas: Canvas) -> None:
-    entries = {}
-    for place, (instance, group) in enumerate(runs.groupby("instance"), start=1):
+    for place, (_, group) in enumerate(runs.groupby("instance"), start=1):
         axes = canvas.add_subplot(1, runs["instance"].nunique(), place)
         plot_times(axes, group, "tol")
         axes.set(xscale="log", xlabel="tolerance")
         axes.invert_xaxis()
-        axes.set_title(literal(str(instance).replace(":", "\n")), fontsize=8.5)
         for line in axes.lines:
             if "[" in str(line.get_label()):
                 line.set_linestyle("--")
-        handles, names = axes.get_legend_handles_labels()
-        entries |= dict(zip(names, handles, strict=True))
-    canvas.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=2 + (place > 2))
+    label_panels(canvas, sorted(set(runs["instance"])), 2)

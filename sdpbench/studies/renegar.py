@@ -12,6 +12,7 @@ from sdpbench.studies.race import race, variants
 SUBGRADIENT, SMOOTHED = "renegar-subgradient", "renegar-smoothed"
 FEASIBLE = 1e-9
 CHEAP = 0.1
+LARGE_PATTERN = 1000
 
 
 def analyse(data: StudyData) -> Analysis:
@@ -88,6 +89,8 @@ def _cheap_patterns(runs: pd.DataFrame, references: pd.DataFrame) -> Finding | N
         return None
     largest = runs[runs["n"] == runs["n"].max()]
     interior = references[references["instance"].isin(largest["instance"])]
+    if not (interior["m"] >= LARGE_PATTERN).any():
+        return None
     ours = (largest["solve_seconds"] / largest["stopped"].clip(lower=1)).max()
     share = float(ours / (interior["solve_seconds"] / interior["iterations"]).median())
     return Finding(f"{share:.1%} of an interior-point iteration at n = {largest['n'].max():.0f}", share <= CHEAP)

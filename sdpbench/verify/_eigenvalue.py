@@ -24,7 +24,8 @@ def pull_inside(domain: Domain, y: Array) -> Array:
     if isinstance(domain, Box):
         return np.asarray(np.clip(y, domain.lower, domain.upper))
     if isinstance(domain, Ball):
-        return domain.middle + (y - domain.middle) / max(1.0, float(np.linalg.norm(y - domain.middle)) / domain.radius)
+        offset = y - domain.middle
+        return np.asarray(domain.middle + offset / max(1.0, float(np.linalg.norm(offset)) / domain.radius))
     return y
 
 

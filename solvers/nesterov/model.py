@@ -68,8 +68,10 @@ class Model(ABC):
         return None
 
     def figures(self, accuracy: float) -> dict[str, float | str]:
-        count = self.count(accuracy)
-        return {"epsilon": accuracy} | ({"a_priori_iterations": math.ceil(count)} if count < math.inf else {})
+        figures: dict[str, float | str] = {"epsilon": accuracy}
+        if (count := self.count(accuracy)) < math.inf:
+            figures["a_priori_iterations"] = float(math.ceil(count))
+        return figures
 
 
 class Search:

@@ -56,6 +56,5 @@ def _newton(W: Array, residual: Array, subspace: Subspace, spectrum: Spectrum) -
     jacobian = LinearOperator(shape, lambda w: subspace.adjoint(spectrum.multiply(subspace.linear(w), W)), dtype=float)
     inverse = LinearOperator(shape, subspace.precondition, dtype=float)
     with np.errstate(all="ignore"):
-        return np.nan_to_num(
-            cg(jacobian, residual / 2, rtol=CG_RESIDUAL, maxiter=CG_STEPS, M=inverse)[0], posinf=0, neginf=0
-        )
+        weights = np.asarray(cg(jacobian, residual / 2, rtol=CG_RESIDUAL, maxiter=CG_STEPS, M=inverse)[0])
+    return weights if np.isfinite(weights).all() else np.zeros(len(weights))

@@ -92,7 +92,7 @@ class Spectrum:
         mirrored = flat.copy()
         for batch in self.cone.batches:
             mirrored[batch.positions] = batch.stack(flat).transpose(0, 2, 1).ravel()
-        return (flat + mirrored) / 2
+        return np.asarray((flat + mirrored) / 2)
 
     def congruence(self, outer: Array, inner: Array) -> Array:
         """Return the product `outer inner outer`."""
@@ -136,7 +136,7 @@ class Spectrum:
         """Return at least the `count` largest eigenpairs, ascending."""
         n = self.cone.order
         if n < PARTIAL_ORDER or count > PARTIAL_SHARE * n:
-            return tuple(np.linalg.eigh(flat.reshape(n, n)))
+            return np.linalg.eigh(flat.reshape(n, n))
         if self._pattern is None:
             values, vectors = eigh(flat.reshape(n, n).T, subset_by_index=(n - count, n - 1), check_finite=False)
             # Bisection can miss eigenvalues in a tight cluster.
