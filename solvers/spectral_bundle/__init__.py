@@ -22,8 +22,9 @@ from .maxcut import MaxCutPencil
 from .method import iterates
 from .options import Options
 from .pencil import Pencil
+from .products import warm_up
 
-__all__ = ["Options", "convert", "solve"]
+__all__ = ["Options", "convert", "solve", "warm_up"]
 
 
 def convert(problem: Problem, settings: Settings[Options]) -> tuple[MaxCut | SDP, float | None]:

@@ -80,7 +80,7 @@ class Bundle:
 
 def _measure(pencil: Pencil, factor: Array) -> tuple[Array, float]:
     """Return A(RR') and <C,RR'>."""
-    return pencil.apply(factor, factor), float(np.sum(factor * (pencil.matrix(0 * pencil.b) @ factor), dtype=float))
+    return pencil.apply(factor), float(np.sum(factor * (pencil.matrix(0 * pencil.b) @ factor), dtype=float))
 
 
 def _shortened(factor: Array, most: int) -> Array:

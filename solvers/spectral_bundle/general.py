@@ -77,13 +77,13 @@ class GeneralPencil(Pencil):
     def matrix(self, y: Array) -> Matrix:
         return self.C - self._adjoint(y)
 
-    def apply(self, left: Array, right: Array) -> Array:
+    def apply(self, factor: Array) -> Array:
         if self.dense:
-            return np.asarray(self.A @ (left @ right.T)[self.row, self.column])
-        return np.asarray(self.A @ np.einsum("ij,ij->i", left[self.row], right[self.column]))
+            return np.asarray(self.A @ (factor @ factor.T)[self.row, self.column])
+        return np.asarray(self.A @ np.einsum("ij,ij->i", factor[self.row], factor[self.column]))
 
-    def adjoint_times(self, y: Array, block: Array) -> Array:
-        return np.asarray(self._adjoint(y) @ block)
+    def compressed(self, y: Array, basis: Array) -> Array:
+        return np.asarray(basis.T @ (self._adjoint(y) @ basis))
 
     def restricted(self, basis: Array) -> Array:
         if not sparse.issparse(self.A) and len(self.row) == self.n**2:
@@ -96,7 +96,7 @@ class GeneralPencil(Pencil):
     def answer(self, y: Array, largest: float, factor: Array, side: Array) -> Answer:
         x = self.row_scale * y + largest * self.multipliers
         upper, lower = float(self.sdp.c @ x), float(np.vdot(factor, self.C @ factor) + self.side.C @ side)
-        excess = self.apply(factor, factor) + self.side.A @ side - self.b
+        excess = self.apply(factor) + self.side.A @ side - self.b
         if self.floor is None:
             scale = 1 + abs(upper) + abs(lower)
             residual = float(np.linalg.norm(excess / self.row_scale) / (1 + np.abs(self.sdp.c).max()))
@@ -110,4 +110,4 @@ class GeneralPencil(Pencil):
         X: list[Block] = [Factor(part) if size > 0 else np.einsum("ij,ij->i", part, part) for part, size in parts]
         if len(side):
             X.append(self.side_scale * (unpack(side, self.side.order) if self.side.order else side))
-        return Answer(error, scale, upper, Solution(x=x, X=X))
+        return Answer(error, scale, upper, lambda: Solution(x=x, X=X))

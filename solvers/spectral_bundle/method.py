@@ -1,10 +1,13 @@
 """The main loop: proximal steps on the model, serious and null steps, and control of the weight."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from sdpbench.driver import Iterate
+from sdpbench.solution import Solution
 
 from ..numerics.eigen import orthonormal
 from .bundle import Bundle
@@ -54,12 +57,12 @@ def iterates(pencil: Pencil, options: Options, tol: float) -> Iterator[Iterate]:
             answer = pencil.answer(centre, max(largest, confirmed), estimate, step.side)
             if answer.error > tol:
                 largest, bundle = max(largest, confirmed), bundle.extended(vectors)
-        answer.solution.extras.update(serious_steps=serious_steps, bundle_size=len(step.V))
-        yield _iterate(answer, weight.value)
+        solution = partial(_solution, answer, serious_steps=serious_steps, bundle_size=len(step.V))
+        yield Iterate(answer.error, solution, {"objective": answer.upper, "weight": weight.value})
 
 
-def _iterate(answer: Answer, weight: float) -> Iterate:
-    return Iterate(answer.error, lambda: answer.solution, {"objective": answer.upper, "weight": weight})
+def _solution(answer: Answer, **extras: float) -> Solution:
+    return replace(answer.solution(), extras=dict(extras))
 
 
 class Weight:

@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from sdpbench.arrays import Array, Matrix
 
@@ -14,7 +13,7 @@ from .pencil import Pencil
 DENSE_DATA_ORDER = 500
 """Up to this order LAPACK is also used on matrices that are dense by nature."""
 FIRST_VECTORS = 12
-FILTERED = 32
+FILTERED = 26
 """The most columns of the bundle that are improved in one step, the heaviest first."""
 EXPLORERS = 6
 """Purged directions that are filtered along with the bundle, in search of eigenvectors that it has not met."""
@@ -56,12 +55,13 @@ class Oracle:
 
     def _spectrum(self, matrix: Matrix, block: Array, spare: Array, accuracy: float | None) -> Spectrum:
         """Take the top Ritz vector of a Lanczos run, and the block with its lower eigenvectors damped."""
-        if self.pencil.n <= (DENSE_ORDER if sparse.issparse(matrix) else DENSE_DATA_ORDER):
+        dense = isinstance(matrix, np.ndarray)
+        if self.pencil.n <= (DENSE_DATA_ORDER if dense else DENSE_ORDER):
             self.exact = True
-            values, vectors = np.linalg.eigh(matrix.toarray() if sparse.issparse(matrix) else matrix)
+            values, vectors = np.linalg.eigh(matrix if dense else matrix @ np.eye(self.pencil.n))
             return Spectrum(float(values[-1]), vectors[:, ::-1][:, : block.shape[1] + EXPLORERS // 2])
-        degree = 20 if accuracy is None else int(np.clip(0.7 * np.sqrt(self.width / accuracy), *DEGREES))
-        ends = lanczos(matrix, self.top + 0.3 * self._noise(1)[:, 0], max_steps=3 * degree + 10, vector=True)
+        degree = 20 if accuracy is None else int(np.clip(1.5 * np.sqrt(self.width / accuracy), *DEGREES))
+        ends = lanczos(matrix, self.top + 0.3 * self._noise(1)[:, 0], max_steps=2 * degree + 10, vector=True)
         assert ends.vector is not None
         self.top, self.width = ends.vector, ends.largest - ends.smallest
         if self.width > 1e-6 * abs(ends.largest):
@@ -69,9 +69,16 @@ class Oracle:
             if accuracy is not None:
                 level = max(float(np.vdot(block, matrix @ block)) / block.shape[1], level - self.width / 2)
             if spare.size:
-                block = np.hstack([block, spare @ np.linalg.eigh(spare.T @ (matrix @ spare))[1][:, -EXPLORERS:]])
+                block = np.hstack(
+                    [
+                        block,
+                        spare
+                        @ np.linalg.eigh(spare.T @ (matrix @ spare))[1][:, block.shape[1] - FILTERED - EXPLORERS :],
+                    ]
+                )
             floor, cut = ends.smallest - 0.02 * self.width, level - self.width * (1.5 / degree) ** 2
-            block = chebyshev_filter(matrix, np.ascontiguousarray(block), degree, floor, cut, ends.largest)
+            padded = np.pad(block, ((0, 0), (0, FILTERED + EXPLORERS - block.shape[1])))
+            block = chebyshev_filter(matrix, padded, degree, floor, cut, ends.largest)[:, : block.shape[1]]
         return Spectrum(ends.largest, np.column_stack([self.top, block / np.sqrt(np.einsum("ij,ij->j", block, block))]))
 
     def _noise(self, columns: int) -> Array:

@@ -1,6 +1,7 @@
 """The data of f(y) = b'y + a lmax(C - A'(y)), and what the method asks of it."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -27,7 +28,7 @@ class Answer(NamedTuple):
     scale: float
     """The change in f that counts as an error of 1."""
     upper: float
-    solution: Solution
+    solution: Callable[[], Solution]
 
 
 class Pencil(ABC):
@@ -54,12 +55,12 @@ class Pencil(ABC):
         """Return C - A'(y)."""
 
     @abstractmethod
-    def apply(self, left: Array, right: Array) -> Array:
-        """Return A(LR')."""
+    def apply(self, factor: Array) -> Array:
+        """Return A(RR')."""
 
     @abstractmethod
-    def adjoint_times(self, y: Array, block: Array) -> Array:
-        """Return A'(y) times a block of columns."""
+    def compressed(self, y: Array, basis: Array) -> Array:
+        """Return P'A'(y)P."""
 
     @abstractmethod
     def restricted(self, basis: Array) -> Array:

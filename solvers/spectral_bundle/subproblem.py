@@ -16,9 +16,10 @@ from .packed import pack, unpack
 from .pencil import Pencil
 from .quadratic import minimise
 
-INTERIOR_ORDER = 15
-INTERIOR_CONSTRAINTS = 500
-"""The interior-point method costs m k^4 + k^6. Beyond these k and m, gradient steps are cheaper."""
+CHEAP_WORK = 5e6
+AFFORDABLE_WORK = 3e9
+"""The interior-point method costs m k^4 + k^6. Up to the first figure it is used at once, and up to the second if
+gradient steps, which are far cheaper on a well-conditioned subproblem, fall short."""
 GRADIENT_STEPS = (20, 100)
 """The most gradient steps for a subproblem: few where the basis is large, since the next one goes on from there."""
 
@@ -38,10 +39,14 @@ def proximal_step(pencil: Pencil, bundle: Bundle, centre: Array, weight: float, 
     projected = (P.T @ (pencil.matrix(centre) @ P)).astype(float)
     linear = (projected + projected.T) / 2
     offsets = np.append(side.C - centre @ side.A, bundle.value - centre @ bundle.image)
-    if len(side.C) or (P.shape[1] <= INTERIOR_ORDER and len(centre) <= INTERIOR_CONSTRAINTS):
-        V, rest, image = _by_interior_point(pencil, bundle, linear, offsets, weight, accuracy)
+    arguments, k = (pencil, bundle, linear, offsets, weight, accuracy), P.shape[1]
+    work = len(centre) * k**4 + k**6
+    if len(side.C) or work <= CHEAP_WORK:
+        V, rest, image = _by_interior_point(*arguments)
     else:
-        V, rest, image = _by_gradients(pencil, bundle, linear, offsets, weight, accuracy)
+        (V, rest, image), gap = _by_gradients(*arguments)
+        if gap > accuracy and work <= AFFORDABLE_WORK:
+            V, rest, image = _by_interior_point(*arguments)
     excess = image - pencil.b
     model = np.vdot(linear, V) + offsets @ rest + pencil.b @ centre - excess @ excess / weight
     return Step(V, float(rest[-1]), rest[:-1], centre + excess / weight, float(model))
@@ -62,27 +67,29 @@ def _by_interior_point(
 
 def _by_gradients(
     pencil: Pencil, bundle: Bundle, linear: Array, offsets: Array, weight: float, accuracy: float
-) -> tuple[Array, Array, Array]:
-    """Take accelerated projected gradient steps on Diag(V, alpha), from the last solution; each costs 4 n k^2."""
+) -> tuple[tuple[Array, Array, Array], float]:
+    """Take accelerated projected gradient steps on Diag(V, alpha) from the last solution; also return the gap left."""
     P, a, k = bundle.basis, pencil.trace, len(linear)
     cost = np.zeros((k + 1, k + 1))
     cost[:k, :k], cost[k, k] = linear, offsets[0]
 
-    def evaluate(x: Array) -> tuple[Array, Array]:
-        image = pencil.apply(P @ x[:k, :k].astype(P.dtype), P) + x[k, k] * bundle.image
+    def evaluate(weights: Array, vectors: Array) -> tuple[Array, Array, Array]:
+        """Return the point with these eigenvalues and eigenvectors, A of it, and the gradient."""
+        used = weights[:k] > 0
+        root, x = vectors[:, used] * np.sqrt(weights[:k][used]), np.diag(weights)
+        x[:k, :k] = root @ root.T
+        image = pencil.apply(P @ root.astype(P.dtype)) + weights[k] * bundle.image
         move = (image - pencil.b) / weight
         slope = cost.copy()
-        slope[:k, :k] -= P.T @ pencil.adjoint_times(move, P)
+        slope[:k, :k] -= pencil.compressed(move, P)
         slope[k, k] -= move @ bundle.image
-        return image, slope
+        return x, image, slope
 
-    x = np.diag(bundle.weights)
-    image, slope = evaluate(x)
-    ahead, slope_ahead, momentum = x, slope, 0
+    x, image, slope = evaluate(bundle.weights, np.eye(k))
+    ahead, slope_ahead, momentum, gap = x, slope, 0, np.inf
     curvature = float(pencil.b @ pencil.b) / a**2 / weight
     for _ in range(int(np.clip(1_000_000 // P.size, *GRADIENT_STEPS))):
-        trial = _project(ahead + slope_ahead / curvature, a)
-        trial_image, trial_slope = evaluate(trial)
+        trial, trial_image, trial_slope = evaluate(*_project(ahead + slope_ahead / curvature, a))
         move = trial - ahead
         seen = np.vdot(move, slope_ahead - trial_slope) / (np.vdot(move, move) + 1e-300)
         if seen > curvature:
@@ -92,17 +99,15 @@ def _by_gradients(
         push = momentum / (momentum + 3)
         ahead, slope_ahead = trial + push * (trial - x), trial_slope + push * (trial_slope - slope)
         x, image, slope = trial, trial_image, trial_slope
-        if a * np.linalg.eigvalsh(slope)[-1] - np.vdot(slope, x) <= accuracy:
+        gap = float(a * np.linalg.eigvalsh(slope)[-1] - np.vdot(slope, x))
+        if gap <= accuracy:
             break
-    return x[:k, :k], x[k, k:], image
+    return (x[:k, :k], x[k, k:], image), gap
 
 
-def _project(matrix: Array, trace: float) -> Array:
-    """Return the nearest PSD matrix of a given trace whose last row is zero off the diagonal, like the argument's."""
+def _project(matrix: Array, trace: float) -> tuple[Array, Array]:
+    """Project Diag(V, alpha) onto the PSD matrices of a given trace; return all eigenvalues and V's eigenvectors."""
     values, vectors = np.linalg.eigh(matrix[:-1, :-1])
     values = np.append(values, matrix[-1, -1])
     level = np.max((np.cumsum(np.sort(values)[::-1]) - trace) / np.arange(1, len(values) + 1))
-    values = np.maximum(values - level, 0)
-    nearest = np.diag(values)
-    nearest[:-1, :-1] = (vectors * values[:-1]) @ vectors.T
-    return nearest
+    return np.maximum(values - level, 0), vectors
