@@ -52,7 +52,8 @@ def _symmetric(cone: Cone, count: int, rng: np.random.Generator) -> Array:
 
 def _complementary(cone: Cone, rng: np.random.Generator) -> tuple[Array, Array]:
     """Draw X, Z >= 0 with XZ = 0 and X + Z definite."""
-    X, Z = [], []
+    X: list[Array] = []
+    Z: list[Array] = []
     for size in cone.sizes:
         order = abs(size)
         spectrum, in_X = rng.uniform(1, 2, order), np.arange(order) % 2 == 1

@@ -152,7 +152,7 @@ def _draw_factors(published: pd.DataFrame, printed: pd.DataFrame, canvas: Canvas
         (paper,) = axes.plot(rows["divisor"], rows["paper_used"], color=GREY, linewidth=0.8, alpha=0.6)
     paper.set_label("the paper's five instances")
     for number, ((m, n), rows) in enumerate(published.groupby(SIZE)):
-        style = solver_style("smoothing") | {"marker": "os^Dv"[number % 5]}
+        style = {**solver_style("smoothing"), "marker": "osDvp"[number % 5]}
         axes.plot(rows["divisor"], rows["used"], label=f"m = {m:,}, n = {n}", **style)
     divisors = sorted(set(printed["divisor"]))
     axes.set(xscale="log", yscale="log", xlabel="factor of the Lipschitz constant", ylabel="iterations")

@@ -26,7 +26,7 @@ CLAIMS = {
 }
 MAX_ITERATIONS = 100
 CHOLESKY_TOLERANCE = 1e-6
-"""Down to this tolerance the Newton system is solved by Cholesky, at half the work of CVXOPT's default, QR."""
+"""Down to this tolerance the Newton system is first solved by Cholesky, at half the work of the default, QR."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,17 +64,28 @@ def solve(data: Data, settings: Settings[dict[str, Any]]) -> dict[str, Any]:
     }
     cholesky = "chol" if data.arguments["dims"]["s"] else "chol2"
     factorisations = [cholesky, "qr"] if settings.tol >= CHOLESKY_TOLERANCE else ["qr"]
+    result: dict[str, Any] | None = None
     for factorisation in [options["kktsolver"]] if "kktsolver" in options else factorisations:
-        try:
-            return dict(cvxopt.solvers.conelp(**data.arguments, kktsolver=factorisation, options=options))
-        except ArithmeticError:
-            return {"status": "unknown", "x": None, "z": None, "iterations": None}
-        except ValueError as error:
-            if "domain error" in str(error):
-                return {"status": "unknown", "x": None, "z": None, "iterations": None}
-            if "Rank" not in str(error):
-                raise InputError(f"CVXOPT refuses the options {data.options}: {error}") from None
-    raise NotApplicable("CVXOPT needs linearly independent constraints")
+        result = _conelp(data, factorisation, options) or result
+        if result and (result["status"] in CLAIMS or result["iterations"] == options["maxiters"]):
+            break
+    if result is None:
+        raise NotApplicable("CVXOPT needs linearly independent constraints")
+    return result
+
+
+def _conelp(data: Data, factorisation: str, options: dict[str, Any]) -> dict[str, Any] | None:
+    """Return None if the first Newton system is singular."""
+    try:
+        return dict(cvxopt.solvers.conelp(**data.arguments, kktsolver=factorisation, options=options))
+    except ValueError as error:
+        if "Rank" in str(error):
+            return None
+        if "domain error" not in str(error):
+            raise InputError(f"CVXOPT refuses the options {data.options}: {error}") from None
+    except ArithmeticError:
+        pass
+    return {"status": "unknown", "x": None, "z": None, "iterations": None}
 
 
 def recover(result: dict[str, Any], data: Data) -> Solution:

@@ -60,7 +60,7 @@ class WorkingSet:
     def __init__(self, problem: Packing, congruence: Congruence, members: Indices, *, single: bool) -> None:
         self.problem, self.n, self.congruence, self.single = problem, problem.n, congruence, single
         self.members = np.arange(problem.m) if 2 * len(members) > problem.m else np.sort(members)
-        self.dtype = np.dtype(np.float32 if single else np.float64)
+        self.dtype: type[np.floating] = np.float32 if single else np.float64
         self.rows = _gather(problem.A, self.members, self.dtype)
         self.columns = self.rows.T
 
@@ -124,7 +124,7 @@ def next_members(working: WorkingSet, u: Array, loads: Array, renewals: int) -> 
     return np.concatenate([kept, others[np.argsort(-loads[others])[: int(count)]]])
 
 
-def _gather(A: Matrix, members: Indices, dtype: np.dtype[np.floating]) -> Matrix:
+def _gather(A: Matrix, members: Indices, dtype: type[np.floating]) -> Matrix:
     if len(members) == A.shape[0]:
         return A.astype(dtype, copy=False)
     if sparse.issparse(A):
