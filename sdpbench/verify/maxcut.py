@@ -36,8 +36,8 @@ def enclose(problem: MaxCut, solution: Solution, tol: float) -> Enclosure:
 
 
 def typical_entry(C: Sparse) -> float:
-    """Return the mean size of the entries that are not zero."""
-    return float(np.abs(C.data).sum() / max(np.count_nonzero(C.data), 1))
+    """Return the mean size of the entries that are not zero, or 1 if there are none."""
+    return float(np.abs(C.data).sum() / max(np.count_nonzero(C.data), 1)) or 1.0
 
 
 def feasible_diagonal(C: Sparse, y: Array, allowed_gap: float) -> tuple[Array, bool]:

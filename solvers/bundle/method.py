@@ -84,7 +84,7 @@ class Bundle:
         R = _narrowed(np.hstack([self.aggregate(), 0.1 * self.latest.R]))
         R = copy_factor(R + self.oracle.random.normal(0.0, REFINING_NOISE, R.shape), float)
         function = Lagrangian(self.oracle.C, self.constraints, self.centre, self.t)
-        model, _ = minimise(Model(function, R), REFINING_ACCURACY * self.move)
+        model, _ = minimise(Model(function, R), REFINING_ACCURACY * self.move, self.oracle.settings)
         self._compress()
         self._add_plane(model.R, 0.0)
         self._solve_subproblem()

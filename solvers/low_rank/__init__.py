@@ -70,7 +70,7 @@ def solve(problem: MaxCut | SDP, settings: Settings[Options]) -> Solution:
         form = diagonal_form(problem)
         start, border = random_factor(form.n, options.rank or _first_rank(form.C, tol), random), _border(form)
         if border is None and len(form.further.b):
-            iterates = lagrangian_iterates(form, start, tol, random)
+            iterates = lagrangian_iterates(form, start, settings, random)
         else:
             iterates = _general_iterates(form, border, start, tol, random)
     return drive(iterates, settings, options.max_iterations)

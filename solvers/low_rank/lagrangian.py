@@ -12,6 +12,8 @@ import numpy as np
 
 from sdpbench.arrays import Array
 from sdpbench.driver import Iterate
+from sdpbench.settings import Settings
+from sdpbench.solution import Claim
 
 from ..numerics.augmented import Lagrangian, Model
 from ..numerics.curvature import negative_direction, ritz_pairs
@@ -24,14 +26,16 @@ MAX_PENALTY = 1e8
 """In units of the first penalty."""
 
 
-def lagrangian_iterates(form: DiagonalForm, start: Array, tol: float, random: np.random.Generator) -> Iterator[Iterate]:
+def lagrangian_iterates(
+    form: DiagonalForm, start: Array, settings: Settings[object], random: np.random.Generator
+) -> Iterator[Iterate]:
     """Yield the point after each round. The iteration count is that of the Hessian products."""
-    further, n = form.further, form.n
+    further, n, tol = form.further, form.n, settings.tol
     unit = float(abs(form.C).sum()) / n or 1.0
     R, function = copy_factor(start, float), Lagrangian(form.C, further, np.zeros(len(further.b)), unit)
     accuracy, previous, products = 1e-2, math.inf, 0
     for _ in range(MAX_ROUNDS):
-        model, count = minimise(Model(function, R), accuracy * unit * math.sqrt(n))
+        model, count = minimise(Model(function, R), accuracy * unit * math.sqrt(n), settings)
         R, products, penalty = model.R, products + count, function.penalty
         scale = 1 + abs(model.objective)
         infeasibility = float(np.linalg.norm(form.residual_weights * further.violation(model.values)))
@@ -44,6 +48,8 @@ def lagrangian_iterates(form: DiagonalForm, start: Array, tol: float, random: np
         answer = partial(form.solution, R, model.y + shift, model.multipliers, model.values)
         yield Iterate(error, answer, {"objective": model.objective, "rank": R.shape[1]}, iteration=products)
 
+        if settings.remaining() < 0.1 * settings.time_limit:
+            yield Iterate(error, answer, claim=Claim.TIME_LIMIT, iteration=products)
         if direction is not None and accuracy < 1e-2 * n * shift / scale:
             R = escape(R, direction, ritz.saturated, random)
         movement = float(np.linalg.norm(model.multipliers - function.multipliers)) / penalty

@@ -6,6 +6,7 @@ from typing import Protocol, Self, TypeVar
 import numpy as np
 
 from sdpbench.arrays import Array
+from sdpbench.settings import Settings
 
 MAX_PRODUCTS = 1500
 """Hessian products in one call, so that the caller sees its limits."""
@@ -26,12 +27,14 @@ class Quadratic(Protocol):
 QuadraticT = TypeVar("QuadraticT", bound=Quadratic)
 
 
-def minimise(model: QuadraticT, accuracy: float) -> tuple[QuadraticT, int]:
+def minimise(model: QuadraticT, accuracy: float, settings: Settings[object]) -> tuple[QuadraticT, int]:
     """Descend until the gradient is no longer than `accuracy`. Also return the number of Hessian products."""
     widest = math.sqrt(len(model.gradient))
     radius, products = widest / 8, 0
     while np.linalg.norm(model.gradient) > accuracy and products < MAX_PRODUCTS and radius > 1e-14:
-        step, predicted, count = _truncated_newton(model, radius, accuracy)
+        if _late(settings):
+            break
+        step, predicted, count = _truncated_newton(model, radius, accuracy, settings)
         trial, noise, length = model.moved(step), 1e-13 * abs(model.value), float(np.linalg.norm(step))
         agreement = (model.value - trial.value + noise) / (predicted + noise)
         if agreement < 0.25:
@@ -42,12 +45,19 @@ def minimise(model: QuadraticT, accuracy: float) -> tuple[QuadraticT, int]:
     return model, products
 
 
-def _truncated_newton(model: Quadratic, radius: float, accuracy: float) -> tuple[Array, float, int]:
+def _late(settings: Settings[object]) -> bool:
+    """Leave the caller a tenth of the time limit to finish in."""
+    return settings.elapsed() > 0.9 * settings.time_limit
+
+
+def _truncated_newton(
+    model: Quadratic, radius: float, accuracy: float, settings: Settings[object]
+) -> tuple[Array, float, int]:
     """Return a step within the radius, the decrease that the model predicts, and the number of products."""
     residual = -model.gradient
     step, direction, square = np.zeros_like(residual), residual.copy(), float(np.vdot(residual, residual))
     goal, decrease, count = max(0.01 * square, accuracy**2 / 4), 0.0, 0
-    while square > goal and count < MAX_INNER_STEPS:
+    while square > goal and count < MAX_INNER_STEPS and not (count and _late(settings)):
         image, count = model.hessian(direction), count + 1
         curvature = float(np.vdot(direction, image))
         along, size = float(np.vdot(step, direction)), float(np.vdot(direction, direction))
