@@ -13,6 +13,9 @@ from sdpbench.formats.conic.program import ConicProgram
 from sdpbench.formats.conic.splitting import split_long_cones
 from sdpbench.problems import SDP
 
+WORTH_TRYING = 3
+"""The second form is built only if it could be this many times cheaper than the first."""
+
 
 @dataclass(frozen=True, eq=False)
 class Conversion:
@@ -52,12 +55,16 @@ def cheaper_conversion(program: ConicProgram) -> Conversion:
     stated, dual = program.variables - program.cones.zero, program.cones.rows - program.variables  # The least m.
     likely, other = (convert_dual, convert) if dual <= stated else (convert, convert_dual)
     first = likely(program)
-    if max(stated, dual) ** 3 / 3 >= _work(first):
+    if WORTH_TRYING * _work(max(stated, dual), program.data.nnz) >= _step_work(first):
         return first
-    return min(first, other(program), key=_work)
+    return min(first, other(program), key=_step_work)
 
 
-def _work(conversion: Conversion) -> float:
+def _step_work(conversion: Conversion) -> float:
+    F = conversion.sdp.F
+    return _work(conversion.sdp.m, F.nnz if sparse.issparse(F) else F.size)
+
+
+def _work(m: int, entries: int) -> float:
     """Estimate the operations that form and factorise the Schur complement."""
-    m, F = conversion.sdp.m, conversion.sdp.F
-    return float(m**3 / 3 + m * (F.nnz if sparse.issparse(F) else F.size))
+    return m**3 / 3 + m * entries
