@@ -56,6 +56,12 @@ def test_each_independent_equation_removes_one_variable():
     assert {convert(feasible_program(seed)[0]).sdp.m for seed in range(20)} == {9 - 3}
 
 
+def test_dense_data_is_not_taken_for_fill(monkeypatch):
+    monkeypatch.setattr(elimination, "FREE_FILL", 0)
+    data = sparse.csr_array(np.random.default_rng(0).standard_normal((41, 80)))
+    assert convert(ConicProgram(np.ones(41), data, Cones(zero=20, nonnegative=60))).sdp.shape == (20, 60, 1)
+
+
 @pytest.mark.parametrize("method", [convert, convert_dual, cheaper_conversion])
 def test_contradictory_equations_make_the_program_infeasible(method):
     program, G, h = feasible_program(0)

@@ -70,7 +70,8 @@ def eliminate(program: ConicProgram) -> Elimination:
             break
         trial = _product(substitution, step)
         size = _largest(trial).max(initial=1.0)
-        if size > largest or uses @ np.diff(trial.indptr) > max(FREE_FILL, MAX_FILL * data.nnz):
+        entries = min(uses @ np.diff(trial.indptr), data.shape[0] * data.shape[1])
+        if size > largest or entries > max(FREE_FILL, MAX_FILL * data.nnz):
             break
         equations.append(names[rows])
         pivots.append(columns)
