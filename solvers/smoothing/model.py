@@ -55,6 +55,29 @@ class Congruence:
         return self.lift(self.lift(X).T)
 
 
+class Triangle:
+    """Symmetric matrices stored as their upper triangles, which halves the memory that a pass has to read."""
+
+    def __init__(self, n: int) -> None:
+        row, column = np.triu_indices(n)
+        self.positions = row * n + column
+        self.multiplicity = np.where(row == column, 1.0, 2.0)
+        self.entry = np.empty((n, n), dtype=np.intp)
+        self.entry[row, column] = self.entry[column, row] = np.arange(len(row))
+
+    def pack(self, matrices: Array, out: Array) -> None:
+        """Write a row for each matrix of a stack. Casting first, and skipping the check of indices, is fastest."""
+        flat = matrices.reshape(len(matrices), -1).astype(out.dtype, copy=False)
+        flat.take(self.positions, axis=1, out=out, mode="wrap")
+
+    def unpack(self, entries: Array) -> Array:
+        return entries.take(self.entry)
+
+    def functional(self, X: Array) -> Array:
+        """Return the vector whose product with a packed A is <A,X>."""
+        return np.asarray(X.take(self.positions) * self.multiplicity)
+
+
 def relative_gap(low: float, high: float) -> float:
     """The measure of the stopping rule (6.1). It equals the relative gap between the packing problem's bounds."""
     return (high - low) / high if 0 < high < math.inf else math.inf

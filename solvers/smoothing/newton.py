@@ -21,9 +21,9 @@ from sdpbench.arrays import Array, Indices
 from .working_set import Point, WorkingSet
 
 PIVOTS = 12
-CHUNK_ENTRIES = 2**18
+CHUNK_ENTRIES = 2**16
 MEMORY_ENTRIES = 2**23
-"""A step's arrays may have this many entries, or an eighth as many as the working set if that is more."""
+"""A step's arrays may have this many entries, or a quarter as many as the working set if that is more."""
 
 
 def candidates(point: Point) -> Indices:
@@ -53,10 +53,10 @@ class Newton:
     def relative_cost(self, working: WorkingSet, point: Point) -> float:
         """Estimate a step's cost in evaluations, from operation counts weighted by how well each kind vectorises."""
         n, k, r, entries = working.n, len(candidates(point)), self.rank(point), working.rows.size
-        if k * max(r * n, 4 * k) > max(MEMORY_ENTRIES, entries / 8):
+        if k * max(r * n, 4 * k) > max(MEMORY_ENTRIES, entries / 4):
             return math.inf
         evaluation = 6 * n**3 + 4000 * n**2 + 20 * entries + 1e7
-        return float((k * n * r * (4 * n + k + 100) + 30 * k * entries / len(point.u) + 3 * k**3 + 1e7) / evaluation)
+        return float((k * n * r * (4 * n + k + 100) + 60 * k * entries / len(point.u) + 3 * k**3 + 1e7) / evaluation)
 
     def target(self, working: WorkingSet, point: Point, mu: float) -> Array:
         """Maximise the quadratic model. If mu is not the point's, follow the tangent of the path of optima to it."""
@@ -82,11 +82,10 @@ def derivatives(working: WorkingSet, point: Point, used: Indices, r: int) -> tup
     kernel = np.maximum(w[:r, None], w) * exprel(-np.abs(gaps[:r, None] - gaps)) / point.mu
     kernel[:, r:] *= 2
     basis, heavy = working.congruence.lift(point.vectors), np.arange(r)
-    T, step = np.empty((len(used), r, n), working.dtype), max(CHUNK_ENTRIES // n**2, 1)
-    if not isinstance(working.rows, np.ndarray):
-        step = max(CHUNK_ENTRIES // (n * r), 1)
+    T = np.empty((len(used), r, n), working.dtype)
+    step = max(CHUNK_ENTRIES // (n * n if working.triangle else n * r), 1)
     for start in range(0, len(used), step):
-        halves = working.rows[used[start : start + step]].reshape((-1, n)) @ basis[:, :r]
+        halves = working.stacked(used[start : start + step]) @ basis[:, :r]
         turned = halves.reshape(-1, n, r).transpose(0, 2, 1).reshape(-1, n)
         np.matmul(turned, basis, out=T[start : start + step].reshape(-1, n))
     T[:, heavy, heavy] -= point.loads[used, None]

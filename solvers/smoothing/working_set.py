@@ -11,13 +11,14 @@ from scipy.linalg import eigh
 from sdpbench.arrays import Array, Indices, Matrix
 from sdpbench.problems import Packing
 
-from .model import Congruence
+from .model import Congruence, Triangle
 
 FIRST_SIZE = 1.6
 FEWEST = 20
 SPARE = 1.3
 """How many constraints without weight a set holds for each that has weight or is violated."""
 FREE_RENEWALS = 2
+CHUNK_ENTRIES = 2**14
 NEARLY_DIAGONAL = 0.25
 SINGLE_RANGE = 1e10
 """Data whose scale is further than this from 1 is not copied to float32."""
@@ -55,13 +56,14 @@ class Point:
 
 
 class WorkingSet:
-    """Some rows of A, copied so that they stay in the cache. The B_j are never formed."""
+    """Some rows of A, copied so that they stay in the cache, and packed if dense. The B_j are never formed."""
 
     def __init__(self, problem: Packing, congruence: Congruence, members: Indices, *, single: bool) -> None:
         self.problem, self.n, self.congruence, self.single = problem, problem.n, congruence, single
         self.members = np.arange(problem.m) if 2 * len(members) > problem.m else np.sort(members)
         self.dtype: type[np.floating] = np.float32 if single else np.float64
-        self.rows = _gather(problem.A, self.members, self.dtype)
+        self.triangle = None if sparse.issparse(problem.A) else Triangle(problem.n)
+        self.rows = self._gather()
         self.columns = self.rows.T
 
     def spread(self, u: Array) -> Array:
@@ -72,7 +74,8 @@ class WorkingSet:
         return self.smooth(u, mu, *self.spectrum(u))
 
     def spectrum(self, u: Array) -> tuple[Array, Array]:
-        matrix = self.congruence.reduce((self.columns @ u.astype(self.dtype)).reshape(self.n, self.n))
+        total = self.columns @ u.astype(self.dtype)
+        matrix = self.congruence.reduce(self.triangle.unpack(total) if self.triangle else total.reshape(self.n, -1))
         eigenvalues, vectors = eigh(matrix.T, driver="evd", overwrite_a=True, check_finite=False)
         return eigenvalues.astype(float), vectors
 
@@ -82,8 +85,25 @@ class WorkingSet:
         rank = np.count_nonzero(weights > np.finfo(self.dtype).eps)
         factor = self.congruence.lift(vectors[:, :rank]) * np.sqrt(weights[:rank] / total)
         X = factor @ factor.T
-        loads = (self.rows @ X.ravel().astype(self.dtype, copy=False)).astype(float)
+        functional = self.triangle.functional(X) if self.triangle else X.ravel()
+        loads = (self.rows @ functional.astype(self.dtype, copy=False)).astype(float)
         return Point(u, mu, eigenvalues, vectors, weights / total, eigenvalues[0] - mu * np.log(total), X, loads)
+
+    def stacked(self, used: Indices) -> Matrix:
+        """Return the matrices of these members, one below the other."""
+        rows = self.problem.A[self.members[used]] if self.triangle else self.rows[used]
+        return rows.astype(self.dtype, copy=False).reshape((-1, self.n))
+
+    def _gather(self) -> Matrix:
+        A = self.problem.A
+        if self.triangle is None:
+            return A[self.members].astype(self.dtype, copy=False)
+        rows = np.empty((len(self.members), len(self.triangle.positions)), self.dtype)
+        step = max(CHUNK_ENTRIES // self.n**2, 1)
+        for start in range(0, len(rows), step):
+            chunk = self.members[start : start + step]
+            self.triangle.pack(A[chunk] if step > 1 else A[chunk[0], None], rows[start : start + step])
+        return rows
 
 
 def screen(problem: Packing, congruence: Congruence) -> Array:
@@ -122,14 +142,3 @@ def next_members(working: WorkingSet, u: Array, loads: Array, renewals: int) -> 
     others = np.delete(np.arange(len(loads)), kept)
     count = min(SPARE * (violated + len(support)), 3 * len(members)) + FEWEST
     return np.concatenate([kept, others[np.argsort(-loads[others])[: int(count)]]])
-
-
-def _gather(A: Matrix, members: Indices, dtype: type[np.floating]) -> Matrix:
-    if len(members) == A.shape[0]:
-        return A.astype(dtype, copy=False)
-    if sparse.issparse(A):
-        return A[members].astype(dtype, copy=False)
-    rows = np.empty((len(members), A.shape[1]), dtype)
-    for row, member in zip(rows, members, strict=True):
-        row[:] = A[member]
-    return rows
