@@ -1,7 +1,7 @@
 """What an iteration of each first-order method costs, as a multiple of the linear algebra that it cannot avoid.
 
 The iteration's time includes its share of the stopping tests, over the start of a run, where they are most frequent.
-Run as a script, this prints a table and fails if a ratio exceeds the target.
+Run as a script, this prints a table for the solvers named, or for all, and fails if a ratio exceeds the target.
 """
 
 import sys
@@ -16,6 +16,7 @@ import sdpbench
 
 TARGET = 1.5
 MATRICES = 20
+ROUNDS = 3
 STEPS = {200: 160, 500: 40}
 FAMILIES = {
     "nesterov-eigenvalue": "max-eigenvalue",
@@ -56,13 +57,16 @@ def median_seconds(work: Callable[[], object], repeats: int) -> float:
 
 
 def ratio(solver: str, n: int) -> float:
+    """Return the median over several rounds, each of which times a run and then the linear algebra."""
+    problem, ratios = sdpbench.load(f"{FAMILIES[solver]}:m={MATRICES},n={n}"), []
     with threadpool_limits(1):
-        source, options = f"{FAMILIES[solver]}:m={MATRICES},n={n}", {"max_iterations": STEPS[n]}
-        solution = sdpbench.solve(source, solver, tol=1e-2, options=options, attempts=1).solution
-        first, last = solution.trace[0], solution.trace[-1]
-        iteration = (last["seconds"] - first["seconds"]) / (last["iteration"] - first["iteration"])
-        squarings = int(np.log2(float(solution.extras.get("p", 1))))
-        return iteration / median_seconds(unavoidable(solver, n, squarings), STEPS[n] // 4)
+        for _ in range(ROUNDS):
+            solution = sdpbench.solve(problem, solver, 1e-2, options={"max_iterations": STEPS[n]}, attempts=1).solution
+            first, last = solution.trace[0], solution.trace[-1]
+            iteration = (last["seconds"] - first["seconds"]) / (last["iteration"] - first["iteration"])
+            squarings = int(np.log2(float(solution.extras.get("p", 1))))
+            ratios.append(iteration / median_seconds(unavoidable(solver, n, squarings), STEPS[n] // 4))
+    return float(np.median(ratios))
 
 
 class IterationCost:
@@ -77,7 +81,7 @@ class IterationCost:
 
 def main() -> int:
     worst = 0.0
-    for solver in FAMILIES:
+    for solver in sys.argv[1:] or FAMILIES:
         ratios = {n: ratio(solver, n) for n in STEPS}
         worst = max(worst, *ratios.values())
         print(f"{solver:<22}" + "".join(f"  n = {n}: {value:.2f}" for n, value in ratios.items()), flush=True)

@@ -19,6 +19,8 @@ from sdpbench.solution import Solution
 TEST_INTERVAL = 10
 TEST_GROWTH = 0.1
 """Stopping tests lie this share of a run's length apart, and at least `TEST_INTERVAL` steps."""
+BOUND_INTERVAL = 30
+"""Bounds lie at least this many steps apart, once a run is as long."""
 FASTEST_DECAY = 4
 """No bound is sought before an error that fell with this power of the step count would be small enough."""
 STEP_GROWTH = 1.25
@@ -102,7 +104,8 @@ class Average:
 
     def postpone(self, excess: float) -> None:
         """Put the next bound off, given by what factor the proven error is still too large."""
-        self._next_bound = self.steps * min(2.0, max(excess, 1.0) ** (1 / FASTEST_DECAY))
+        wait = self.steps * (max(excess, 1.0) ** (1 / FASTEST_DECAY) - 1)
+        self._next_bound = self.steps + min(self.steps, max(wait, BOUND_INTERVAL))
 
 
 def drive_to_claim(iterates: Iterable[Iterate], settings: Settings[FirstOrderOptions]) -> Solution:

@@ -15,7 +15,7 @@ from sdpbench.problems import SDP, Problem
 from sdpbench.settings import Settings
 from sdpbench.solution import Claim, Solution
 
-from ..numerics.first_order import MARGIN, Average, FirstOrderOptions, Measure, drive_to_claim
+from ..numerics.first_order import BOUND_INTERVAL, MARGIN, Average, FirstOrderOptions, Measure, drive_to_claim
 from .bracket import Bracket
 from .forms import Form
 from .start import Start, find_start
@@ -174,7 +174,10 @@ class Scheme:
         bracket, before = self.bracket, self.bracket.improvement
         largest = bracket.offer_point(step.output, step.largest)
         if last or average.bound_due:
-            bracket.offer_gradients(average.take(), thorough=bracket.improvement - before <= accuracy * before)
+            aim = accuracy if self.options.restarts else self._target(before) / LEVEL_RATIO
+            # Early in a published run, a point that stands still is not yet a sign that it is good.
+            mature = last or self.options.restarts or average.steps >= BOUND_INTERVAL
+            bracket.offer_gradients(average.take(), thorough=mature and bracket.improvement - before <= aim * before)
             average.postpone(bracket.error / accuracy)
         return largest
 
