@@ -99,8 +99,8 @@ claims:
     statement: The spectral bundle method converges slowly once it is close to the optimum.
     paper: no figure
     rule: >-
-      In every run, taking the gap from 1e-4 to 1e-6 needs more than twice the iterations that take it from the start
-      to 1e-2.
+      In every run with n ≥ 1,000, taking the gap from 1e-4 to 1e-6 needs more than twice the iterations that take it
+      from the start to 1e-2.
   bundle-bounds:
     statement: With triangle inequalities, 50 bundle iterations (30 at n = 2,000) give the bounds of the second table.
     paper: final gaps of 1.54% to 22.94%

@@ -32,7 +32,7 @@ class MaxCutPencil(Pencil):
         self.n, self.side, self.memory = n, Side(np.zeros((n, 0)), np.zeros(0)), int(np.clip(200_000 // n, 8, 150))
         self.dtype = np.float32 if tol >= SINGLE_FROM_TOL and n >= SINGLE_FROM_ORDER else np.float64
         self.diagonal = C.diagonal()
-        self.floor = float(np.abs(C.data).sum()) / max(np.count_nonzero(C.data), 1)
+        self.floor = float(np.abs(C.data).sum()) / max(int(np.count_nonzero(C.data)), 1)
         edges = sparse.csr_array(C - sparse.diags_array(self.diagonal))
         size = float(np.abs(edges.data).max(initial=0.0)) or 1.0
         norms = row_norms(edges / size)

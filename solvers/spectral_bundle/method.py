@@ -69,10 +69,16 @@ class Weight:
     """The proximal weight u. It falls while the model predicts well, and rises over a run of null steps."""
 
     def __init__(self, value: float, fixed: bool) -> None:
-        self.value, self.null_steps = value, 0
+        self.value = value
+        self.null_steps = 0
         self.limits = (value, value) if fixed else (1e-6 * value, 1e3 * value)
 
     def update(self, ratio: float) -> None:
         self.null_steps = 0 if ratio >= SERIOUS else self.null_steps + 1
-        factor = 0.3 if ratio > 0.9 else 0.7 if ratio > 0.5 else 1.3 if self.null_steps >= 3 else 1.0
-        self.value = float(np.clip(factor * self.value, *self.limits))
+        if ratio > 0.9:
+            self.value *= 0.3
+        elif ratio > 0.5:
+            self.value *= 0.7
+        elif self.null_steps >= 3:
+            self.value *= 1.3
+        self.value = float(np.clip(self.value, *self.limits))

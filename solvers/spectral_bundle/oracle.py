@@ -83,4 +83,4 @@ class Oracle:
 
     def _noise(self, columns: int) -> Array:
         n = self.pencil.n
-        return (self.random.standard_normal((n, columns)) / n**0.5).astype(self.pencil.dtype)
+        return np.asarray(self.random.standard_normal((n, columns)) / n**0.5, dtype=self.pencil.dtype)

@@ -20,6 +20,8 @@ CHEAP_WORK = 5e6
 AFFORDABLE_WORK = 3e9
 """The interior-point method costs m k^4 + k^6. Up to the first figure it is used at once, and up to the second if
 gradient steps, which are far cheaper on a well-conditioned subproblem, fall short."""
+INTERIOR_SHARE = 1e-3
+"""An interior point gives unused directions some weight. It goes this much further, so that they are purged."""
 GRADIENT_STEPS = (20, 100)
 """The most gradient steps for a subproblem: few where the basis is large, since the next one goes on from there."""
 
@@ -60,7 +62,7 @@ def _by_interior_point(
     # As e'x = 1, multiples of e can be taken out of both terms, which keeps them small near the optimum.
     G = a * np.column_stack([pencil.restricted(bundle.basis), side.A, bundle.image]) - np.outer(pencil.b, e)
     q = a * (np.concatenate([pack(linear), offsets]) - linear.diagonal().max() * e)
-    x = minimise(G.T @ G / weight, q, e, [k, side.order] if side.order else [k], accuracy)
+    x = minimise(G.T @ G / weight, q, e, [k, side.order] if side.order else [k], INTERIOR_SHARE * accuracy)
     count = k * (k + 1) // 2
     return a * unpack(x[:count], k), a * x[count:], G @ x + pencil.b
 

@@ -1,5 +1,6 @@
 """The analysis of Wiegele's lecture, on runs made up so that each outcome is known."""
 
+import math
 from importlib.resources import files
 
 import pytest
@@ -38,8 +39,9 @@ def lecture(holds):
     sparse = {"n": 20000, "m": 20000, "parameters": {"degree": 20}, "cut": 131000}
     gaps = [0.5, 1e-2, 1e-4, *[1e-5] * (9 if holds else 0), 1e-6]
     bounds = [629.16, 580, 571, 570, 570] if holds else [629.16, 629, 628, 600, 580]
-    triangles = {"n": 800, "parameters": {"graph": "gset/G11.txt"}, "extras": {"initial_bound": 629.16}, "cut": 560}
-    triangles |= {"upper_bound": bounds[-1], "verdict": "inaccurate" if holds else "solved"}
+    size = 800 + 4 * math.comb(800, 3)
+    triangles = {"n": size, "m": size, "parameters": {"graph": "gset/G11.txt"}, "extras": {"initial_bound": 629.16}}
+    triangles |= {"cut": 560, "upper_bound": bounds[-1], "verdict": "inaccurate" if holds else "solved"}
     return [
         run("sparse", "spectral-bundle", "a", verdict=verdict, upper_bound=143143, **sparse),
         run("sparse", "low-rank", "a", upper_bound=143000, **sparse),
@@ -66,6 +68,7 @@ def test_tables_set_our_figures_beside_the_lectures(tmp_path):
     assert list(tables["sparse"].iloc[0][["bound", "bound (paper)"]]) == [143.143, 143.3]
     assert tables["sparse-cost"]["bound over low-rank's (%)"].item() == pytest.approx(0.1)
     G11 = tables["triangles"].iloc[0]
+    assert G11["n"] == 800
     assert G11["initial gap (%)"] == pytest.approx(G11["initial gap (paper)"], abs=0.01)
     assert G11["bound (paper, implied)"] == pytest.approx(572.7, abs=0.05)
     assert list(tables["theta"]["graph"][:2]) == ["theta82", "random stand-in for theta83"]

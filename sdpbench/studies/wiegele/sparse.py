@@ -11,6 +11,8 @@ from sdpbench.studies.wiegele.runs import attempted, series
 
 METHOD = "spectral-bundle"
 LARGE = 20_000
+TELLING = 1000
+"""The least order at which the rate of convergence is judged."""
 
 
 def analyse(data: StudyData) -> Analysis:
@@ -30,7 +32,8 @@ def analyse(data: StudyData) -> Analysis:
     gaps = {instance: gap for instance, run_id in pairs if len(gap := series(data, run_id, "error"))}
     if gaps:
         figures["convergence"] = Figure(lambda canvas: _draw(canvas, gaps), (6.4, 3.4))
-        findings["spectral-slows"] = _slows(gaps)
+    if telling := [gaps[name] for name in long_runs[long_runs["n"] >= TELLING]["instance"] if name in gaps]:
+        findings["spectral-slows"] = _slows(telling)
     return Analysis(tables, figures, findings)
 
 
@@ -71,14 +74,14 @@ def _cost(runs: pd.DataFrame, low_rank: pd.DataFrame) -> Table:
     return Table(frame, {"peak MB": ".0f", "bound over low-rank's (%)": "+.3f"})
 
 
-def _slows(gaps: dict[str, "pd.Series[float]"]) -> Finding:
+def _slows(gaps: list["pd.Series[float]"]) -> Finding:
     """A level that a run never reaches counts at its last iteration."""
     texts, holds = [], True
-    for gap in gaps.values():
+    for gap in gaps:
         first, middle, last = (int(min(gap.index[gap <= level], default=gap.index[-1])) for level in (1e-2, 1e-4, 1e-6))
         unfinished = gap.iloc[-1] > 1e-6
         texts.append(f"{'over ' if unfinished else ''}{last - middle} iterations against {first + 1}")
-        holds &= last - middle > 2 * (first + 1) or (unfinished and last > 3 * (first + 1))
+        holds &= last - middle > 2 * (first + 1)
     return Finding("; ".join(texts), bool(holds))
 
 

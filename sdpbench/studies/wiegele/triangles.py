@@ -19,6 +19,8 @@ def analyse(data: StudyData) -> Analysis:
     runs = attempted(data, "triangles-50", "triangles-30")
     if runs.empty:
         return Analysis()
+    # The general form has v + 4 binomial(v, 3) constraints for v vertices.
+    runs = runs.assign(n=(1.5 * runs["m"]).pow(1 / 3).round() + 1)
     records = runs.to_dict("records")
     frame = pd.DataFrame([_row(run, data) for run in records])
     figures, findings = {}, {}
@@ -36,7 +38,9 @@ def analyse(data: StudyData) -> Analysis:
         halfway = median(float(share[share.index <= share.index[-1] / 2].max()) for share in shares.values())
         findings["bundle-early"] = Finding(f"{halfway:.0%} of the improvement", halfway >= 0.75)
         figures["triangles"] = Figure(lambda canvas: _draw(canvas, shares), (6.4, 3.6))
-    formats = {column: ".2f" if "gap" in column else ".1f" for column in frame if "gap" in column or "bound" in column}
+    formats = {
+        column: ".2f" if "gap" in column else ".1f" for column in frame.columns if "gap" in column or "bound" in column
+    }
     table = Table(frame.dropna(axis=1, how="all"), {**formats, "n": ".0f", "our cut": ".0f"})
     return Analysis({"triangles": table}, figures, findings)
 
