@@ -7,8 +7,8 @@ import math
 
 import numpy as np
 from scipy import sparse
-from scipy.linalg import eigh
 from scipy.linalg.blas import dgemm
+from scipy.linalg.lapack import dsyevr
 
 from sdpbench.arrays import Array, Indices
 from sdpbench.problems import Cone
@@ -25,6 +25,8 @@ LEADING_RESIDUAL = 1e-2
 PARTIAL_ORDER = 24
 """From this order on, LAPACK finds a few eigenpairs faster than all of them."""
 PARTIAL_SHARE = 0.1
+WORKSPACE = 40
+"""Columns of workspace, enough for LAPACK's blocked reduction."""
 
 
 class Spectrum:
@@ -138,9 +140,10 @@ class Spectrum:
         if n < PARTIAL_ORDER or count > PARTIAL_SHARE * n:
             return np.linalg.eigh(flat.reshape(n, n))
         if self._pattern is None:
-            values, vectors = eigh(flat.reshape(n, n).T, subset_by_index=(n - count, n - 1), check_finite=False)
+            wanted = {"range": "I", "il": n - count + 1, "iu": n}
+            values, vectors, found, _, failed = dsyevr(flat.reshape(n, n).T, lower=1, lwork=WORKSPACE * n, **wanted)
             # Bisection can miss eigenvalues in a tight cluster.
-            return (values, vectors) if len(values) == count else self._top_pairs(flat, n)
+            return self._top_pairs(flat, n) if failed or found != count else (values[:count], vectors)
         matrix = sparse.csr_array((flat[self._pattern], np.divmod(self._pattern, n)), shape=(n, n))
         start = None if self._vectors is None else self._vectors[:, :count]
         values, self._vectors, _ = leading_eigenpairs(matrix, count, start, residual)
