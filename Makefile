@@ -55,4 +55,5 @@ $(READY): requirements.lock pyproject.toml
 	test -x .venv/bin/pip || $(PYTHON) -m venv .venv
 	.venv/bin/pip install --quiet --requirement requirements.lock
 	.venv/bin/pip install --quiet --no-deps --no-build-isolation --editable .
+	.venv/bin/python -m compileall -q sdpbench solvers generators
 	touch $@

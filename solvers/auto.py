@@ -44,10 +44,10 @@ def choices(problem: Problem, tol: float) -> Iterator[Choice]:
 
             yield Choice("bundle", bundle)
     elif isinstance(problem, Packing):
-        if tol >= 1e-3 or not within_reach:
+        if (m >= 100 and tol >= 1e-7) or not within_reach:
             from .smoothing import adaptive
 
-            yield Choice("smoothing-adaptive", adaptive)
+            yield Choice("smoothing-adaptive", adaptive, {"max_iterations": 200 + m // 5} if within_reach else {})
     elif isinstance(problem, MaxCut) or (isinstance(problem, SDP) and m >= order > 30):
         from . import low_rank
 

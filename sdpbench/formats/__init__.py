@@ -9,8 +9,8 @@ from sdpbench.formats.mps import read_mps
 from sdpbench.formats.sdpa import read_sdpa, write_sdpa
 from sdpbench.formats.sedumi import read_sedumi, read_sedumi_solution, write_sedumi
 from sdpbench.formats.solutions import read_solution, write_solution
-from sdpbench.formats.source import FilePath, decode, read_bytes
 from sdpbench.problems import MaxCut, Problem
+from sdpbench.reading import FilePath, decode, read_bytes
 
 __all__ = [
     "read", "read_graph", "read_sedumi_solution", "read_solution", "write_sdpa", "write_sedumi", "write_solution",

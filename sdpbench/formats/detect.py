@@ -5,7 +5,7 @@ import re
 from itertools import islice
 from typing import Literal, TypeAlias
 
-from sdpbench.formats.source import Text
+from sdpbench.reading import Text
 
 Format: TypeAlias = Literal["sdpa", "mps", "edges", "dimacs", "matrix-market"]
 

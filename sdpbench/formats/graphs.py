@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
+from sdpbench import limits
 from sdpbench.arrays import Array, Indices, Sparse
-from sdpbench.formats import limits
 from sdpbench.formats.entries import repeats, whole
-from sdpbench.formats.source import Text
 from sdpbench.formats.table import Table, scan
+from sdpbench.reading import Text
 
 COMMENTS = b"#%*!/`"
 WEIGHT_NAMES = ("weight", "w", "value", "cost")

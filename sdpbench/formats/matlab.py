@@ -12,9 +12,9 @@ import zlib
 from collections.abc import Iterator
 from typing import Any
 
+from sdpbench import limits
 from sdpbench.errors import InputError
-from sdpbench.formats import limits
-from sdpbench.formats.source import FilePath, too_large
+from sdpbench.reading import FilePath, too_large
 
 HEADER = 128
 MATRIX, COMPRESSED = 14, 15

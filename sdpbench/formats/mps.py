@@ -11,9 +11,9 @@ from scipy import sparse
 
 from sdpbench.errors import InputError
 from sdpbench.formats.conic import Cones, ConicProgram, cheaper_conversion, convert_dual
-from sdpbench.formats.source import Text
 from sdpbench.formats.table import fault
 from sdpbench.problems import SDP, Convention
+from sdpbench.reading import Text
 
 TALL = 3
 """Up to this many rows a column, a program is put in standard form, which leaves its matrix as sparse as it is."""

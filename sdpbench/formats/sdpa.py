@@ -9,14 +9,14 @@ import re
 import numpy as np
 from scipy import sparse
 
+from sdpbench import limits
 from sdpbench.arrays import Array
 from sdpbench.errors import InputError
 from sdpbench.files import atomic_write
-from sdpbench.formats import limits
 from sdpbench.formats.entries import block_entries, whole
-from sdpbench.formats.source import FilePath, Text
 from sdpbench.formats.table import Table, scan, write_line, write_rows
 from sdpbench.problems import SDP, Cone, Convention, Entries, Problem
+from sdpbench.reading import FilePath, Text
 
 COMMENTS = b'*"#%!=`'
 ASYMMETRY = 1e-10

@@ -10,14 +10,14 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from sdpbench import limits
 from sdpbench.arrays import Array, Indices, Sparse
 from sdpbench.errors import InputError
 from sdpbench.files import atomic_write
-from sdpbench.formats import limits
 from sdpbench.formats.conic import Cones, ConicProgram, convert, fold
 from sdpbench.formats.matlab import load_variables
-from sdpbench.formats.source import FilePath, read_bytes, warn
 from sdpbench.problems import SDP, Cone, Convention, Problem
+from sdpbench.reading import FilePath, read_bytes, warn
 from sdpbench.solution import Solution
 
 _MATRIX_NAMES = ("A", "At", "AT")

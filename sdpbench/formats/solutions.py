@@ -5,15 +5,15 @@ from typing import IO
 
 import numpy as np
 
+from sdpbench import limits
 from sdpbench.arrays import Array
 from sdpbench.errors import InputError, NotApplicable
 from sdpbench.files import atomic_write
-from sdpbench.formats import limits
 from sdpbench.formats.entries import block_entries
 from sdpbench.formats.sdpa import ASYMMETRY, COMMENTS
-from sdpbench.formats.source import FilePath, decode, read_bytes
 from sdpbench.formats.table import CHUNK_LINES, scan, write_line, write_rows
 from sdpbench.problems import SDP, Cone, Entries, Problem
+from sdpbench.reading import FilePath, decode, read_bytes
 from sdpbench.solution import Block, Claim, Solution, expand
 
 Z_MATRIX, X_MATRIX = 1, 2

@@ -11,7 +11,7 @@ import numpy as np
 
 from sdpbench.arrays import Array, Indices
 from sdpbench.errors import InputError
-from sdpbench.formats.source import Text
+from sdpbench.reading import Text
 
 CHUNK_BYTES = 2**18
 CHUNK_LINES = 2**15

@@ -33,6 +33,8 @@ THREAD_VARIABLES = (
 LOG_BYTES = 2**19
 """A log keeps this much of its start and this much of its end."""
 
+_START = "import gc; gc.disable(); from sdpbench.runner.worker import main; main()"
+"""Collecting garbage while importing would only slow the start."""
 _NO_MEMORY = re.compile(r"memory allocation of \d+ bytes failed|bad_alloc|allocation failed|out of memory", re.I)
 
 
@@ -68,7 +70,7 @@ def run(request: Request, echo: Callable[[str], object] | None = None) -> Outcom
 
 def _supervise(scratch: Path, threads: int, echo: Callable[[str], object] | None) -> tuple[int, str]:
     """Run the worker in a session of its own; return its exit code and its output."""
-    command = [sys.executable, "-P", "-u", "-X", "faulthandler", "-m", "sdpbench.runner.worker"]
+    command = [sys.executable, "-P", "-u", "-X", "faulthandler", "-c", _START]
     with subprocess.Popen(
         [*command, str(scratch), str(os.getpid())],
         env=os.environ | dict.fromkeys(THREAD_VARIABLES, str(threads)),

@@ -6,6 +6,8 @@ UNTIMED_SECONDS = 180.0
 """What importing, compiling and converting may take, and again reading the answer, unless the time limit is longer."""
 REFERENCE_SECONDS = 120.0
 """What finding the other side of a one-sided answer may take, unless the time limit is longer."""
+FILE_SECONDS = 60.0
+"""What CSDP and DSDP may spend on their files. Their adapters hold them to the time limit in between."""
 
 
 def hard_limit(time_limit: float) -> float:

@@ -4,6 +4,7 @@ The fork shares the instance without copying it, and nothing that a solver does 
 """
 
 import errno
+import gc
 import os
 import pickle
 import resource
@@ -25,7 +26,7 @@ from sdpbench.errors import InputError, NotApplicable, Unavailable
 from sdpbench.problems import Problem
 from sdpbench.results.row import Verdict
 from sdpbench.runner.attempt import Attempt, call_solver, load_solver
-from sdpbench.runner.limits import UNTIMED_SECONDS, hard_limit
+from sdpbench.runner.limits import FILE_SECONDS, UNTIMED_SECONDS, hard_limit
 from sdpbench.runner.processes import describe_exit, megabytes, signal_when_orphaned
 from sdpbench.runner.provenance import solver_version
 from sdpbench.settings import Settings
@@ -51,7 +52,8 @@ def run_sandboxed(
             if child == 0:
                 _child(entry, problem, settings, memory_limit_mb, answer, announce, parent)
             os.close(announce)
-            ending, seconds, usage = _watch(child, phases, settings.time_limit, memory_limit_mb)
+            files = FILE_SECONDS if entry.origin == "external" and entry.program else 0.0
+            ending, seconds, usage = _watch(child, phases, settings.time_limit + files, memory_limit_mb)
         finally:
             usages = _kill_descendants()
             signal.signal(signal.SIGTERM, previous)
@@ -171,10 +173,13 @@ def _child(
 
 def _attempt(entry: SolverEntry, problem: Problem, settings: Settings[Mapping[str, Any]], announce: int) -> Attempt:
     started = False
+    gc.disable()
 
     def on_clock(running: bool) -> None:
         nonlocal started
         started = True
+        gc.freeze()  # no solver is charged for collecting what its imports left behind
+        gc.enable()
         os.write(announce, b".")
 
     def failed(verdict: Verdict, reason: str, exit: str = "normal") -> Attempt:

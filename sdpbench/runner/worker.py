@@ -3,6 +3,7 @@
 `isolated.run` starts it with BLAS threads fixed in its environment. It never imports a solver itself.
 """
 
+import gc
 import os
 import resource
 import shutil
@@ -12,7 +13,7 @@ import time
 import warnings
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 from threadpoolctl import threadpool_limits
 
@@ -101,7 +102,10 @@ def _own_peak_mb() -> float:
     return megabytes(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
 
 
-def main(scratch: Path, parent: int) -> None:
+def main() -> NoReturn:
+    scratch, parent = Path(sys.argv[1]), int(sys.argv[2])
+    gc.freeze()
+    gc.enable()
     signal_when_orphaned(parent, signal.SIGTERM)
     adopt_orphans()
     request = Request.from_json((scratch / "request.json").read_text(encoding="utf-8"))
@@ -116,9 +120,5 @@ def main(scratch: Path, parent: int) -> None:
         if os.getppid() != parent:
             shutil.rmtree(scratch, ignore_errors=True)
     write_record(scratch / "record.json", row, trace)
-
-
-if __name__ == "__main__":
-    main(Path(sys.argv[1]), int(sys.argv[2]))
     sys.stdout.flush()
     os._exit(0)  # tearing down the interpreter would add a tenth to a small run

@@ -9,7 +9,7 @@ from typing import Any
 import yaml
 
 from sdpbench.errors import InputError
-from sdpbench.formats.source import decode, read_bytes
+from sdpbench.reading import decode, read_bytes
 
 Keys = Sequence[str | int]
 

@@ -8,8 +8,9 @@ import tracemalloc
 import numpy as np
 import pytest
 
+from sdpbench import limits
 from sdpbench.errors import InputError, InputWarning
-from sdpbench.formats import limits, read, source, table, write_sdpa
+from sdpbench.formats import read, source, table, write_sdpa
 from sdpbench.problems import SDP, Convention
 
 pytestmark = pytest.mark.filterwarnings("error")

@@ -9,8 +9,9 @@ from scipy import sparse
 from scipy.io import loadmat, savemat
 
 import sdpbench
+from sdpbench import limits
 from sdpbench.errors import InputError, InputWarning
-from sdpbench.formats import limits, read, read_sedumi_solution, write_sedumi
+from sdpbench.formats import read, read_sedumi_solution, write_sedumi
 
 # min tr(CX) s.t. tr X = 1, the least eigenvalue of C.
 SMALL = {"A": np.array([[1.0, 0, 0, 1]]), "b": np.array([[1.0]]), "c": np.array([[2.0, 1, 1, 2]]).T, "K": {"s": 2.0}}

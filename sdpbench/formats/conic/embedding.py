@@ -13,9 +13,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
+from sdpbench import limits
 from sdpbench.arrays import Array, Indices, Sparse
 from sdpbench.errors import InputError
-from sdpbench.formats import limits
 from sdpbench.formats.conic.program import Cones, ConicProgram
 from sdpbench.problems import SDP, Convention, Entries
 

@@ -16,8 +16,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, TypeAlias
 
+from sdpbench import limits
 from sdpbench.errors import InputError, InputWarning
-from sdpbench.formats import limits
 
 FilePath: TypeAlias = str | PathLike[str]
 
