@@ -16,7 +16,7 @@ from sdpbench.problems import SDP, Convention, Entries, Hints
 
 from ._graphs import choose_graph
 
-MAX_VERTICES = 10_000
+MAX_VERTICES = 5000
 """The objective J is dense, so memory grows with the square of the order."""
 
 

@@ -35,7 +35,7 @@ def test_size_and_hints():
 
 
 def test_refuses_an_order_that_cannot_be_stored():
-    with pytest.raises(InputError, match="at most 10,000 vertices"):
+    with pytest.raises(InputError, match="at most 5,000 vertices"):
         sdpbench.load("theta:n=100000,edges=10")
 
 
