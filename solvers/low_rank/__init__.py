@@ -4,6 +4,7 @@ Without further constraints, or with one of rank one, this is the mixing method 
 constraints go into an augmented Lagrangian (`lagrangian`). Both raise the rank until a dual certificate holds.
 """
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -63,37 +64,42 @@ def convert(problem: Problem, settings: Settings[Options]) -> MaxCut | SDP:
 def solve(problem: MaxCut | SDP, settings: Settings[Options]) -> Solution:
     options, tol = settings.options, settings.tol
     random = np.random.default_rng(options.seed)
+
+    def start(C: Sparse) -> Array:
+        return random_factor(C.shape[0], options.rank or _first_rank(C, tol), random)
+
     if isinstance(problem, MaxCut):
-        start = random_factor(problem.n, options.rank or _first_rank(problem.C, tol), random)
-        iterates = _maxcut_iterates(problem, start, tol, random)
+        iterates = _maxcut_iterates(problem, Mixing(problem.C, start(problem.C), random), tol)
     else:
         form = diagonal_form(problem)
-        start, border = random_factor(form.n, options.rank or _first_rank(form.C, tol), random), _border(form)
+        border = _border(form)
         if border is None and len(form.further.b):
-            iterates = lagrangian_iterates(form, start, settings, random)
+            iterates = lagrangian_iterates(form, start(form.C), settings, random)
         else:
-            iterates = _general_iterates(form, border, start, tol, random)
+            iterates = _general_iterates(form, border, Mixing(form.C, start(form.C), random, border), tol)
     return drive(iterates, settings, options.max_iterations)
 
 
 def _first_rank(C: Sparse, tol: float) -> int:
-    """On random graphs the optimum's rank grows about as 1.5 n^(1/3); on planar grids it stays low."""
+    """Guess the rank that the tolerance needs; a wrong guess only costs time.
+
+    On random graphs the optimum's rank grows about as n^0.45, and a lower rank r leaves a gap of up to 9 / r^2. On
+    planar grids and other very sparse graphs the rank stays low.
+    """
     n = C.shape[0]
-    return 2 * WIDTH if n > 12_000 and C.nnz > 5.5 * n and tol < 3e-3 else WIDTH
+    return math.ceil(min(0.45 * n**0.45, 3 / math.sqrt(tol))) if C.nnz > 5.5 * n else WIDTH
 
 
-def _maxcut_iterates(problem: MaxCut, start: Array, tol: float, random: np.random.Generator) -> Iterator[Iterate]:
+def _maxcut_iterates(problem: MaxCut, mixing: Mixing, tol: float) -> Iterator[Iterate]:
     def answer(point: Point) -> Solution:
         return Solution(x=point.dual(), X=[Factor(point.factor())], extras={"rank": point.R.shape[1]})
 
     scale = gap_scale(problem.C)
-    for point in Mixing(problem.C, start, random).ascend(lambda value: AIM * tol * scale(value)):
+    for point in mixing.ascend(lambda value: AIM * tol * scale(value)):
         yield _iterate(point, point.gap / scale(point.value), tol, partial(answer, point))
 
 
-def _general_iterates(
-    form: DiagonalForm, border: Border | None, start: Array, tol: float, random: np.random.Generator
-) -> Iterator[Iterate]:
+def _general_iterates(form: DiagonalForm, border: Border | None, mixing: Mixing, tol: float) -> Iterator[Iterate]:
     def answer(point: Point) -> Solution:
         R = copy_factor(point.factor(), float)
         multipliers = np.full(len(form.further.b), point.multiplier)
@@ -104,7 +110,6 @@ def _general_iterates(
         return solution
 
     weight = float(form.residual_weights.max(initial=0.0)) or 1.0
-    mixing = Mixing(form.C, start, random, border)
     for point in mixing.ascend(lambda value: AIM * tol * (1 + abs(value)), AIM * tol / weight):
         error = max(point.gap / (1 + abs(point.value)), weight * abs(point.violation))
         yield _iterate(point, error, tol, partial(answer, point))

@@ -49,14 +49,9 @@ def bordered_sweep(
     terms, sums, y = np.empty((2, n)), np.empty((2, rank)), np.zeros(n)
     field_of_a = sparse_product(Slack(starts, columns, weights, y, none, none), a)
     for number in range(len(momenta)):
-        for k in range(rank):
-            sums[0, k] = sums[1, k] = 0.0
         for i in range(n):
             terms[0, i], terms[1, i] = a[i], d[i]
-            for part in range(0, rank, WIDTH):
-                row = load(R, i * rank + part)
-                store(sums, part, plus(load(sums, part), times(a[i], row)))
-                store(sums, rank + part, plus(load(sums, rank + part), times(d[i], row)))
+        multiply(terms, R, sums)
         if radius > 0:
             t, length = 2 * inner(a, d) - penalty, np.sqrt(inner(sums[0], sums[0])) + 1e-300
             excess = length - radius
@@ -112,3 +107,15 @@ def sparse_product(slack: Slack, vector: Array) -> Array:
         for entry in range(slack.starts[i], slack.starts[i + 1]):
             image[i] -= slack.weights[entry] * vector[slack.columns[entry]]
     return image
+
+
+@compiled
+def multiply(terms: Array, R: Array, sums: Array) -> None:
+    """Set sums = terms @ R."""
+    n, rank = R.shape
+    for k in range(len(terms)):
+        for part in range(0, rank, WIDTH):
+            total = times(0, load(R, part))
+            for i in range(n):
+                total = plus(total, times(terms[k, i], load(R, i * rank + part)))
+            store(sums, k * rank + part, total)

@@ -22,6 +22,7 @@ from .curvature import Ritz, Slack, negative_direction, ritz_pairs
 from .factors import copy_factor, empty_factor, escape, random_factor
 from .lanes import WIDTH
 from .momentum import Schedule
+from .softening import softened_correction, softened_sweep, stiff_direction
 
 SMOOTHING = np.zeros(2)
 """Plain sweeps before each measurement. They remove the rough part of the error, which spoils y but is soon gone."""
@@ -38,7 +39,7 @@ BAND_SWEEPS, BAND_WORK = 150, 60
 ROUGH_GAP = 1e-6
 """Points are measured in single precision if the allowed gap exceeds this share of the couplings' absolute sum."""
 BORDER_SHARE = 0.2
-"""The share of the allowed gap that is set aside for a border's multiplier, and again for its violation."""
+"""The share of the allowed gap that is set aside, twice, for the errors of a border or a softening."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,8 +83,14 @@ class Mixing:
         self.border = None if border is None else border._replace(a=border.a[self.order])
         self.mass = max(float(np.abs(self.weights).sum()), 1.0)
         self.penalty = PENALTY * self.mass / self.n
-        self.d = np.empty(0) if self.border is None else self.penalty / 2 * self.border.a
-        self.R = copy_factor(start[self.order], np.float32 if border is None else float)
+        self.stiffness = stiff_direction(self.starts, self.columns, self.weights) if border is None else None
+        self.d = np.empty(0)
+        """The vector that defines the dense term of a border or a softening; empty if there is none."""
+        if self.border is not None:
+            self.d = self.penalty / 2 * self.border.a
+        elif self.stiffness is not None:
+            self.d = np.full(self.n, self.stiffness.curvature)
+        self.R = copy_factor(start[self.order], float if len(self.d) else np.float32)
         self.working_weights = self.weights.astype(self.R.dtype)
 
     def ascend(self, allowed_gap: Callable[[float], float], allowed_violation: float = 0.0) -> Iterator[Point]:
@@ -94,8 +101,8 @@ class Mixing:
             self._sweep(self.R, schedule.momenta(), self.d)
             point, slack, ritz = self._measure(schedule.sweeps, rough=allowed > ROUGH_GAP * self.mass * self.unit)
             allowed = allowed_gap(point.value)
-            shift = allowed / self.n / self.unit * (1 if self.border is None else 1 - 2 * BORDER_SHARE)
-            excess = ritz.deficit / (GATE * shift)
+            shift = allowed / self.n / self.unit * (1 - 2 * BORDER_SHARE if len(self.d) else 1)
+            excess = max(ritz.deficit / (GATE * shift), point.gap / (2 * BORDER_SHARE * allowed))
             if self.border is not None:
                 point, border_excess = self._settle_border(point, slack, allowed, allowed_violation)
                 excess = max(excess, border_excess)
@@ -141,7 +148,9 @@ class Mixing:
 
     def _sweep(self, R: Array, momenta: Array, d: Array) -> None:
         matrix = self.starts, self.columns, self.working_weights
-        if self.border is None:
+        if self.stiffness is not None:
+            softened_sweep(*matrix, R, momenta, self.stiffness, d)
+        elif self.border is None:
             kernels.sweep(*matrix, R, momenta, np.empty((0, 0)), np.empty((0, 0), R.dtype), d)
         else:
             bordered_sweep(*matrix, R, momenta, self.border, self.penalty, d)
@@ -155,12 +164,18 @@ class Mixing:
         kernels.slack_product(self.starts, self.columns, self.weights, R, y, product)
         value = float(self.unit * y.sum() + self.diagonal.sum())
         slack, multiplier, violation = Slack(self.starts, self.columns, self.weights, y, none, none), 0.0, 0.0
+        gap = 0.0
+        if self.stiffness is not None:
+            correction = softened_correction(self.stiffness, d, R)
+            y += correction
+            product += correction[:, None] * R
+            gap = self.unit * abs(float(correction.sum()))
         if self.border is not None:
             a, b, inequality = self.border
             slack, multiplier = constrained_slack(slack, self.border, self.penalty, d, R)
             product += slack.left.T @ (slack.right @ R) + (slack.diagonal - y)[:, None] * R
             y, violation = slack.diagonal, max(float(np.sum((a @ R) ** 2)) - b, 0.0 if inequality else -b)
-        point = Point(self.order, R, self.unit * y + self.diagonal, value, 0.0, False, sweeps, multiplier, violation)
+        point = Point(self.order, R, self.unit * y + self.diagonal, value, gap, False, sweeps, multiplier, violation)
         return point, slack, ritz_pairs(R, product)
 
     def _settle_border(self, point: Point, slack: Slack, gap: float, violation: float) -> tuple[Point, float]:
@@ -190,12 +205,13 @@ def gap_scale(C: Sparse) -> Callable[[float], float]:
 
 
 def warm_up() -> None:
-    """Compile the loops, or load them from the cache, by solving a 5-cycle in both precisions and with a border."""
+    """Compile the loops, or load them from the cache, by solving tiny problems that take every path."""
     random = np.random.default_rng(0)
     cycle = np.roll(np.eye(5), 1, axis=0)
     for border, gap in ((None, 1e-2), (None, 1e-11), (Border(np.full(5, 5**-0.5), 0.0, False), 1e-2)):
         mixing = Mixing(sparse.csr_array(-cycle - cycle.T), random_factor(5, WIDTH, random), random, border)
         for _ in mixing.ascend(lambda _, gap=gap: gap, gap):  # type: ignore[misc]
             pass
+    next(Mixing(sparse.csr_array(-np.ones((64, 64))), random_factor(64, WIDTH, random), random).ascend(lambda _: 1.0))
     R, index = mixing.R, np.arange(5)
     kernels.entries(R, R, index, index)

@@ -51,6 +51,12 @@ def test_weights_of_very_different_sizes(seed):
     solved(MaxCut.from_adjacency(upper + upper.T))
 
 
+@pytest.mark.parametrize("penalty", [0.0, 1.0, 100.0])
+def test_a_stiff_dense_cost_takes_few_sweeps(penalty):
+    C = maxcut.generate(n=200, degree=8 if penalty else 180).C.toarray() - penalty
+    assert solved(MaxCut(sparse.csr_array(C)))[1].iterations < 300
+
+
 def test_a_torus_is_certified_by_its_band():
     assert solved(maxcut.generate(torus="40x30", weights="signed"))[1].iterations < 2000
 
