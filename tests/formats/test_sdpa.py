@@ -8,9 +8,9 @@ import tracemalloc
 import numpy as np
 import pytest
 
-from sdpbench import limits
+from sdpbench import limits, reading
 from sdpbench.errors import InputError, InputWarning
-from sdpbench.formats import read, source, table, write_sdpa
+from sdpbench.formats import read, table, write_sdpa
 from sdpbench.problems import SDP, Convention
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -197,7 +197,7 @@ def test_a_large_sparse_block_costs_no_memory(file):
 
 def test_the_unpacked_size_is_limited(file, monkeypatch):
     monkeypatch.setattr(limits, "MAX_BYTES", 1000)
-    monkeypatch.setattr(source, "_UNPACKED_AT_ONCE", 100)
+    monkeypatch.setattr(reading, "_UNPACKED_AT_ONCE", 100)
     assert same(read(file(gzip.compress(CLEAN.ljust(1000).encode()))), EXPECTED)
     with pytest.raises(InputError, match="limit of 1,000 bytes"):
         read(file(gzip.compress(CLEAN.ljust(1001).encode())))
