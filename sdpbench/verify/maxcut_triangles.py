@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
+from scipy.spatial.distance import cdist
 
 from sdpbench.arrays import Array, Indices, Sparse
 from sdpbench.problems.triangles import MAX_WRITTEN_ORDER, SIGNS, MaxCutTriangles, all_triangles, triangle_rows
@@ -45,13 +46,15 @@ def worst_violation(X: Array) -> float:
     """Return the most by which X, with its unit diagonal, violates a triangle inequality.
 
     The lowest of the three terms of a violation v is some -|X_ij| <= -(1 + v) / 3, so other pairs are passed over.
+    So are rows that repeat another up to sign, as all rows of a cut do.
     """
-    worst = 0.0
+    distinct = list({(np.copysign(1.0, row[0]) * row).tobytes(): i for i, row in enumerate(X)}.values())
+    X, worst = X[np.ix_(distinct, distinct)], 0.0
     for i, row in enumerate(X):
-        partners = np.flatnonzero(np.abs(row[:i]) > (1 + worst) / 3)
-        if len(partners):
-            others = np.abs(row - np.sign(row[partners, None]) * X[partners]).max(axis=1)
-            worst = max(worst, float((np.abs(row[partners]) + others).max()) - 1)
+        for signed in (row, -row):
+            partners = np.flatnonzero(signed[:i] > (1 + worst) / 3)
+            others = cdist(signed[None], X[partners], "chebyshev")[0]
+            worst = float(np.max(signed[partners] + others - 1, initial=worst))
     return worst
 
 

@@ -89,7 +89,7 @@ class Mixing:
         if self.border is not None:
             self.d = self.penalty / 2 * self.border.a
         elif self.stiffness is not None:
-            self.d = np.full(self.n, self.stiffness.curvature)
+            self.d = self.stiffness.first_y()
         self.R = copy_factor(start[self.order], float if len(self.d) else np.float32)
         self.working_weights = self.weights.astype(self.R.dtype)
 

@@ -35,7 +35,7 @@ class Schedule:
         momenta = ages / (ages + DAMPING)
         self.sweeps, self.age = self.sweeps + self.count, self.age + self.count
         self.best_decay = -float(np.log(momenta).sum())
-        return momenta
+        return np.asarray(momenta)
 
     def observe(self, error: float, target: float) -> None:
         """Plan the next sweeps so that they just take the error to the target, if it keeps falling as it did."""

@@ -27,6 +27,9 @@ class Stiffness(NamedTuple):
     image: Array
     curvature: float
 
+    def first_y(self) -> Array:
+        return np.asarray(self.a * self.image + self.curvature)
+
 
 def stiff_direction(starts: Indices, columns: Indices, weights: Array) -> Stiffness | None:
     """Look for a stiff direction by a few power steps from (1, ..., 1)."""
@@ -38,8 +41,9 @@ def stiff_direction(starts: Indices, columns: Indices, weights: Array) -> Stiffn
         a = image / np.linalg.norm(image)
         image = sparse_product(negated, a)
     eigenvalue = float(a @ image)
-    edge = 2 * np.sqrt(max(weights @ weights - eigenvalue**2, 0.0) / n)
-    return Stiffness(a, image, float(edge)) if eigenvalue > STIFF * edge > 0 else None
+    rest = weights @ weights - eigenvalue**2 / (1 - np.sum(a**4))  # what a multiple of aa' leaves off the diagonal
+    edge = max(2 * np.sqrt(max(rest, 0.0) / n), 1e-6 * abs(eigenvalue))
+    return Stiffness(a, image, float(edge)) if eigenvalue > STIFF * edge else None
 
 
 @compiled
