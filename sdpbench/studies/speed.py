@@ -75,7 +75,7 @@ def _counts(runs: pd.DataFrame) -> pd.DataFrame:
     in_time = library["verdict"] != Verdict.TIME_LIMIT
     counts = library.assign(loose=in_time & (library["error"] <= LOOSE)).groupby("label", sort=False)
     columns = {"problems": ("instance", "size"), "verified at 1e-6": ("verified", "sum"), "at 1e-4": ("loose", "sum")}
-    return counts.agg(**columns).rename_axis("solver").reset_index()  # type: ignore[call-overload,no-any-return]
+    return counts.agg(**columns).rename_axis("solver").reset_index()
 
 
 def _draw(canvas: Canvas, compared: pd.DataFrame) -> None:
