@@ -23,7 +23,7 @@ ORACLE_SHARE = 0.02
 """The accuracy of an evaluation, as a share of the predicted decrease."""
 REFINING_NOISE, REFINING_ACCURACY = 3e-3, 1e-3
 """A refinement starts from a point disturbed by so much, and stops at a gradient of this share of the last move."""
-GOOD, GROW, SHRINK = 0.4, 1.5, 0.93
+GOOD, GROW, SHRINK = 0.3, 1.2, 0.98
 """t grows after a step that gains this share of the prediction, and shrinks after one that makes f worse."""
 
 

@@ -16,7 +16,7 @@ from ..numerics.mixing import Mixing, gap_scale
 
 NOISE = 0.02
 """Added to the warm start, so that columns which the last solution did not use can grow again."""
-PATIENT_SWEEPS = 200
+PATIENT_SWEEPS = 350
 FINEST = 0.3
 """No evaluation is asked for a smaller gap than this share of the tolerance, or of 1e-5."""
 
