@@ -13,15 +13,15 @@ CASES = {
     "interior-point": ("theta:n=100,edges=800,seed=0", 1e-6),
     "potential-reduction": ("matrix-norm:k=30,p=30,seed=0", 1e-6),
     "smoothing": ("packing:m=50,n=30,seed=0", 1e-2),
-    "smoothing-adaptive": ("packing:m=1000,n=60,seed=0", 1e-3),
-    "low-rank": ("maxcut:n=3000,degree=10,seed=0", 1e-6),
-    "spectral-bundle": ("maxcut:n=500,degree=6,seed=0", 1e-3),
+    "smoothing-adaptive": ("packing:m=1000,n=100,seed=0", 1e-5),
+    "low-rank": ("maxcut:n=10000,degree=10,seed=0", 1e-6),
+    "spectral-bundle": ("maxcut:n=2000,degree=6,seed=0", 1e-3),
     "bundle": ("maxcut-triangles:n=40,degree=6,seed=0", 1e-3),
     "boundary-point": ("theta:n=150,edges=3000,seed=0", 1e-6),
     "nesterov-eigenvalue": ("max-eigenvalue:m=20,n=50,seed=0", 1e-2),
     "nesterov-radius": ("spectral-radius:m=20,n=50,seed=0", 1e-2),
-    "renegar-subgradient": ("maxcut:n=20,degree=4,seed=0", 1e-1),
-    "renegar-smoothed": ("maxcut:n=40,degree=4,seed=0", 1e-2),
+    "renegar-subgradient": ("maxcut:n=20,degree=4,seed=0", 1e-2),
+    "renegar-smoothed": ("maxcut:n=80,degree=4,seed=0", 1e-2),
 }
 UNVERIFIABLE = 1e3
 """The error tracked for an answer that has none, since asv would skip NaN without a word."""

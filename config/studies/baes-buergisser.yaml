@@ -20,7 +20,7 @@ grids:
         - packing:m=10,n=10,seed=0
         - {family: packing, m: [10, 100, 1000, 10000], n: 100, seed: 0}
   table-a2:
-    solvers:
+    solvers: &factors
       - name: smoothing
         options: {lipschitz_factor: [0.5, 0.25, 0.125, 0.0625, 0.03125, 0.015625, 0.0078125, 0.00390625]}
     tol: 1.0e-2
@@ -32,8 +32,7 @@ grids:
         - packing:m=10,n=10,seed=0
         - {family: packing, m: [10, 100, 1000], n: 100, seed: 0}
   table-a2-large:
-    # At m = 10,000 the paper prints these five factors.
-    solvers: [{name: smoothing, options: {lipschitz_factor: [0.5, 0.25, 0.0625, 0.0078125, 0.00390625]}}]
+    solvers: *factors
     tol: 1.0e-2
     time_limit: 200
     quick:

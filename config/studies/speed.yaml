@@ -39,7 +39,7 @@ grids:
     paper:
       instances: ["packing:m=1000,n=100,seed=0"]
   packing-large:
-    solvers: [smoothing-adaptive, cvxopt]
+    solvers: [smoothing-adaptive, cvxopt, scs]
     tol: 1.0e-2
     time_limit: 60
     memory_limit: 16000
@@ -66,4 +66,4 @@ grids:
     time_limit: 600
     memory_limit: 4000
     paper:
-      instances: ["maxcut:n=1000000,degree=4,seed=0"]
+      instances: ["maxcut:n=1000000,degree=10,seed=0"]

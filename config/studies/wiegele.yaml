@@ -66,7 +66,7 @@ grids:
     tol: 1.0e-3
     time_limit: 15
     quick:
-      solvers: [interior-point, spectral-bundle]
+      solvers: [interior-point, spectral-bundle, low-rank]
       instances: [{family: maxcut, n: [30, 100, 400], degree: 10, seed: 0}]
     paper:
       instances: [{family: maxcut, n: [30, 100, 300, 1000, 3000], degree: 10, seed: 0}]

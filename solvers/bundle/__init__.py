@@ -47,7 +47,7 @@ class Options:
 def warm_up() -> None:
     mixing.warm_up()
     for dtype in (np.float32, np.float64):
-        most_violated((1.5 * np.eye(3) - 0.5).astype(dtype), 1)
+        most_violated(np.array(1.5 * np.eye(3) - 0.5, dtype=dtype), 1)
 
 
 def convert(problem: Problem, settings: Settings[Options]) -> MaxCutTriangles | SDP:
