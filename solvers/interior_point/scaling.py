@@ -4,18 +4,13 @@ Scaled matrices are packed: upper triangles, with off-diagonal entries times sqr
 """
 
 from dataclasses import dataclass, replace
-from functools import cache
 
 import numpy as np
 
-from sdpbench.arrays import Array, Indices
+from sdpbench.arrays import Array
 from sdpbench.problems import Cone
 
-
-@cache
-def _triangle(order: int) -> tuple[Indices, Indices, Array]:
-    rows, columns = np.triu_indices(order)
-    return rows, columns, np.where(rows == columns, 1.0, np.sqrt(2))
+from ..numerics.packed import layout, pack
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,12 +24,10 @@ class StackScaling:
 
     def pack(self, stack: Array) -> Array:
         """Pack the symmetric part; leading axes are kept."""
-        rows, columns, weights = _triangle(self.R.shape[1])
-        entries = (stack[..., rows, columns] + stack[..., columns, rows]) * (weights / 2)
-        return np.asarray(entries.reshape(*stack.shape[:-3], self.packed.stop - self.packed.start))
+        return pack(stack).reshape(*stack.shape[:-3], self.packed.stop - self.packed.start)
 
     def unpack(self, packed: Array) -> Array:
-        rows, columns, weights = _triangle(self.R.shape[1])
+        rows, columns, weights = layout(self.R.shape[1])
         stack = np.empty_like(self.R)
         stack[:, rows, columns] = stack[:, columns, rows] = packed[self.packed].reshape(len(stack), -1) / weights
         return stack

@@ -12,6 +12,8 @@ from sdpbench.problems import SDP, Cone
 from sdpbench.problems.domains import Domain
 from sdpbench.problems.eigenvalue import EigenvalueProblem
 
+from ..numerics.presolve import row_norms
+
 
 @dataclass(frozen=True, eq=False)
 class Pencil:
@@ -76,8 +78,7 @@ class Pencil:
     @cached_property
     def lengths(self) -> Array:
         """The Frobenius norms of the A_i."""
-        A = self.A
-        return np.asarray(np.sqrt((A * A).sum(axis=1) if sparse.issparse(A) else np.einsum("ij,ij->i", A, A)))
+        return row_norms(self.A)
 
     def pattern(self) -> Indices:
         """Return the flat positions at which the matrix can be non-zero."""

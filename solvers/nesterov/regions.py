@@ -11,6 +11,7 @@ from sdpbench.arrays import Array, Matrix
 from sdpbench.problems.domains import Ball, Box, Domain, Simplex
 
 from ..numerics.gram import Gram
+from ..numerics.simplex import project_on_simplex
 
 
 class Region(ABC):
@@ -64,11 +65,10 @@ class Bounded(Region):
 class SimplexRegion(Bounded):
     def __init__(self, simplex: Simplex, metric: Array | None) -> None:
         super().__init__(metric)
-        self._counts = np.arange(1, simplex.m + 1)
+        self.simplex = simplex
 
     def project(self, y: Array) -> Array:
-        y = y - y.max()
-        return np.asarray(np.maximum(y - np.max((np.cumsum(np.sort(y)[::-1]) - 1) / self._counts), 0.0))
+        return project_on_simplex(y - y.max())
 
     def project_in_metric(self, y: Array) -> Array:
         """The shortest vector in the hull of the vertices' offsets from y is a non-negative least-squares solution."""
@@ -84,7 +84,7 @@ class SimplexRegion(Bounded):
 
     @property
     def radius(self) -> float:
-        return math.sqrt(1 - 1 / len(self._counts))
+        return math.sqrt(1 - 1 / self.simplex.m)
 
 
 class BoxRegion(Bounded):

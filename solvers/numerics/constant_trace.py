@@ -5,10 +5,10 @@ from scipy import sparse
 from scipy.linalg import pinvh
 from scipy.sparse.linalg import lsqr
 
-from sdpbench.arrays import Array, Matrix
+from sdpbench.arrays import Array
 from sdpbench.problems import SDP
 
-from .presolve import row_norms, scale_rows
+from .presolve import row_norms, scale_rows, used_columns
 
 TOLERANCE = 1e-10
 """How far an entry of sum u_i F_i may lie from the identity's."""
@@ -38,12 +38,3 @@ def trace_multipliers(sdp: SDP, blocks: int | None = None) -> Array | None:
         for _ in range(3):
             u += inverse @ (F @ (identity - F.T @ u))
     return np.asarray(scale * u) if np.abs(F.T @ u - identity).max() <= TOLERANCE else None
-
-
-def used_columns(F: Matrix) -> tuple[Matrix, Array]:
-    """Drop the columns that hold only zeros. Return the rest, and their positions."""
-    if not sparse.issparse(F):
-        positions = np.flatnonzero(F.any(axis=0))
-        return (F if len(positions) == F.shape[1] else F[:, positions]), positions
-    positions, columns = np.unique(F.indices, return_inverse=True)
-    return sparse.csr_array((F.data, columns, F.indptr), shape=(F.shape[0], len(positions)), copy=True), positions

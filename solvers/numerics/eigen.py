@@ -33,7 +33,6 @@ class Extremes(NamedTuple):
     largest: float
     residual: float
     vector: Array | None
-    steps: int
 
 
 def leading_eigenpairs(
@@ -54,13 +53,13 @@ def leading_eigenpairs(
     ends = lanczos(matrix, max_steps=20)
     floor = ends.smallest - 0.05 * (ends.largest - ends.smallest)
     fresh = np.random.default_rng(0).standard_normal((n, width - given.shape[1]))
-    pairs = ritz_pairs(matrix, np.hstack([given, fresh]))
+    pairs = _rayleigh_ritz(matrix, np.hstack([given, fresh]))
     for _ in range(max_rounds):
         top, cut = max(ends.largest, pairs.values[0]), pairs.values[-1]
         floor = min(floor, cut - 0.05 * (top - floor))
         if top - floor <= tol:
             break
-        pairs = ritz_pairs(matrix, chebyshev_filter(matrix, pairs.vectors, FILTER_DEGREE, floor, cut, top))
+        pairs = _rayleigh_ritz(matrix, chebyshev_filter(matrix, pairs.vectors, FILTER_DEGREE, floor, cut, top))
         if pairs.residuals[:count].max() <= tol:
             break
     return Eigenpairs(pairs.values[:count], pairs.vectors[:, :count], pairs.residuals[:count])
@@ -104,7 +103,7 @@ def lanczos(
         for weight, column in zip(weights[:, 0].tolist(), basis, strict=True):
             ritz += weight * column
         ritz /= np.linalg.norm(ritz)
-    return Extremes(float(smallest), float(values[0]), residual, ritz, steps)
+    return Extremes(float(smallest), float(values[0]), residual, ritz)
 
 
 def chebyshev_filter(matrix: Matrix, block: Array, degree: int, floor: float, cut: float, top: float) -> Array:
@@ -121,8 +120,8 @@ def chebyshev_filter(matrix: Matrix, block: Array, degree: int, floor: float, cu
     return np.asarray(current)
 
 
-def ritz_pairs(matrix: Matrix, block: Array) -> Eigenpairs:
-    """Return the best approximate eigenpairs within the span of the columns (Rayleigh and Ritz)."""
+def _rayleigh_ritz(matrix: Matrix, block: Array) -> Eigenpairs:
+    """Return the best approximate eigenpairs within the span of the columns."""
     basis = orthonormal(orthonormal(block))
     image = matrix @ basis
     values, rotation = np.linalg.eigh(basis.T @ image)

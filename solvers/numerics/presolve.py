@@ -1,4 +1,7 @@
-"""Find a basis of the constraint matrices F_1 .. F_m, and check that the others agree with it."""
+"""Find a basis of the constraint matrices F_1 .. F_m, and check that the others agree with it.
+
+The helpers that measure, scale and trim dense or sparse rows of constraints are here too.
+"""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -54,7 +57,8 @@ def row_norms(matrix: Matrix) -> Array:
     """Return the Euclidean norm of each row."""
     if not sparse.issparse(matrix):
         return np.asarray(np.sqrt(np.einsum("ij,ij->i", matrix, matrix)))
-    squares = sparse.csr_array((matrix.data**2, matrix.indices, matrix.indptr), shape=matrix.shape)
+    rows = matrix.tocsr()
+    squares = sparse.csr_array((rows.data**2, rows.indices, rows.indptr), shape=rows.shape)
     return np.asarray(np.sqrt(squares.sum(axis=1)))
 
 
@@ -64,6 +68,15 @@ def scale_rows(matrix: Matrix, factors: Array) -> Matrix:
         return matrix * factors[:, None]
     values = matrix.data * np.repeat(factors, np.diff(matrix.indptr))
     return sparse.csr_array((values, matrix.indices.copy(), matrix.indptr.copy()), shape=matrix.shape)
+
+
+def used_columns(F: Matrix) -> tuple[Matrix, Array]:
+    """Drop the columns that hold only zeros. Return the rest, and their positions."""
+    if not sparse.issparse(F):
+        positions = np.flatnonzero(F.any(axis=0))
+        return (F if len(positions) == F.shape[1] else F[:, positions]), positions
+    positions, columns = np.unique(F.indices, return_inverse=True)
+    return sparse.csr_array((F.data, columns, F.indptr), shape=(F.shape[0], len(positions)), copy=True), positions
 
 
 def _entangled(F: Matrix, rows: Indices) -> Indices:

@@ -29,6 +29,12 @@ WORKSPACE = 40
 """Columns of workspace, enough for LAPACK's blocked reduction."""
 
 
+def eigenvalues(cone: Cone, flat: Array) -> Array:
+    """Return the scalars, and then the eigenvalues of each batch of blocks."""
+    stacks = [np.linalg.eigvalsh(batch.stack(flat)).ravel() for batch in cone.batches]
+    return np.concatenate([flat[cone.scalars], *stacks]) if stacks else flat
+
+
 class Spectrum:
     """Evaluates a sequence of nearby matrices, and remembers how many eigenvalues carried weight in the last one.
 
@@ -45,7 +51,7 @@ class Spectrum:
 
     def largest(self, flat: Array) -> float:
         """Return lmax, always from a direct method."""
-        return float(self._eigenvalues(flat).max())
+        return float(eigenvalues(self.cone, flat).max())
 
     def subgradient(self, flat: Array) -> tuple[float, Array]:
         """Return lmax and vv' for a unit eigenvector v that belongs to it."""
@@ -59,7 +65,7 @@ class Spectrum:
 
     def smoothed_value(self, flat: Array, mu: float) -> float:
         """Return f_mu = mu ln tr exp(flat / mu), equation (4.2) of Nesterov (2004)."""
-        values = self._eigenvalues(flat) if self._pattern is None else self._weighty_pairs(flat, mu)[0]
+        values = eigenvalues(self.cone, flat) if self._pattern is None else self._weighty_pairs(flat, mu)[0]
         top = float(values.max())
         return top + mu * math.log(np.exp((values - top) / mu).sum())
 
@@ -99,10 +105,6 @@ class Spectrum:
     def congruence(self, outer: Array, inner: Array) -> Array:
         """Return the product `outer inner outer`."""
         return self.multiply(self.multiply(outer, inner), outer)
-
-    def _eigenvalues(self, flat: Array) -> Array:
-        stacks = [np.linalg.eigvalsh(batch.stack(flat)).ravel() for batch in self.cone.batches]
-        return np.concatenate([flat[self.cone.scalars], *stacks]) if stacks else flat
 
     def _decompose(self, flat: Array) -> tuple[Array, list[Array]]:
         if not self.cone.batches:

@@ -10,6 +10,8 @@ from scipy.linalg import lapack
 from sdpbench.arrays import Array
 from sdpbench.problems import Cone
 
+from ..numerics.spectrum import eigenvalues
+
 
 @dataclass(frozen=True, eq=False)
 class Congruence:
@@ -62,11 +64,6 @@ class Definite:
     def relative_eigenvalues(self, direction: Array) -> Array:
         """Return the generalised eigenvalues of the pair (direction, this matrix)."""
         return eigenvalues(self.root.cone, self.whiten(direction))
-
-
-def eigenvalues(cone: Cone, flat: Array) -> Array:
-    spectra = [np.linalg.eigvalsh(batch.stack(flat)).ravel() for batch in cone.batches]
-    return np.concatenate([flat[cone.scalars], *spectra])
 
 
 def _invert_lower(stack: Array) -> Array:

@@ -6,7 +6,7 @@ from sdpbench.arrays import Array
 from sdpbench.problems import SDP
 
 from ..numerics.presolve import row_norms
-from .blocks import eigenvalues
+from ..numerics.spectrum import eigenvalues
 from .constraints import Span
 
 RAY_TOLERANCE = 1e-8

@@ -12,8 +12,8 @@ from sdpbench.errors import NotApplicable
 from sdpbench.problems import SDP
 from sdpbench.solution import Claim, Solution
 
+from ..numerics.spectrum import eigenvalues
 from .big_m import BigM
-from .blocks import eigenvalues
 from .centre import central_pair, displaced
 from .constraints import Span
 from .explain import explain_run, explain_step

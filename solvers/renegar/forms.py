@@ -13,6 +13,7 @@ from sdpbench.errors import NotApplicable
 from sdpbench.problems import SDP
 from sdpbench.solution import Claim, Solution
 
+from ..numerics.presolve import row_norms
 from ..numerics.spectrum import Spectrum
 from .span import ScaledSpan, Span
 
@@ -139,5 +140,5 @@ class Inequality(Form):
 
 
 def satisfies_equations(sdp: SDP, X: Array) -> bool:
-    sizes = np.sqrt((sdp.F * sdp.F).sum(axis=1)) * np.linalg.norm(X)
+    sizes = row_norms(sdp.F) * np.linalg.norm(X)
     return bool(np.all(np.abs(sdp.apply(X) - sdp.c) <= 1e-9 * sizes))

@@ -7,8 +7,8 @@ from sdpbench.arrays import Array, Indices, Matrix, Sparse
 from sdpbench.problems import Cone
 from sdpbench.problems.general import by_nature
 
-from ..numerics.constant_trace import used_columns
 from ..numerics.gram import Gram
+from ..numerics.presolve import used_columns
 
 
 class Span:

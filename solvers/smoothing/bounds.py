@@ -13,6 +13,7 @@ from sdpbench.arrays import Array, Matrix
 from sdpbench.problems import Packing
 from sdpbench.solution import Solution
 
+from ..numerics.presolve import row_norms
 from .model import Congruence, packing_solution, relative_gap
 
 RAY_TOLERANCE = 1e-9
@@ -48,9 +49,7 @@ class Bounds:
         """Return X with its slacks if it loads no constraint, which makes the packing problem unbounded."""
         if self.X is None or self.loads is None or self.high > RAY_TOLERANCE * scale or self.low > ROUNDING * scale:
             return None
-        A = problem.A
-        norms = np.sqrt(A.multiply(A).sum(axis=1) if sparse.issparse(A) else np.einsum("ij,ij->i", A, A))
-        if np.any(self.loads > RAY_TOLERANCE * norms * np.linalg.norm(self.X)):
+        if np.any(self.loads > RAY_TOLERANCE * row_norms(problem.A) * np.linalg.norm(self.X)):
             return None
         return Solution(X=[self.X, np.maximum(-self.loads, 0.0)])
 

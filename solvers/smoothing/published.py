@@ -32,7 +32,7 @@ SEARCH_STEPS = [2**power for power in range(3, 17)]
 @dataclass(frozen=True)
 class Options:
     lipschitz_factor: float = 1.0
-    """Multiplies the Lipschitz constant (5.2), as in Table A.2. Below 1 the iteration bound is lost, but no proof."""
+    """Multiplies the Lipschitz constant (5.2), as in Table A.2. Below 1 only the iteration bound is lost."""
     check_every: int | None = None
     """Steps between tests of (6.1). As in the paper, the default is 100, or 10 for small problems."""
 

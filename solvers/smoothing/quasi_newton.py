@@ -6,19 +6,13 @@ import numpy as np
 
 from sdpbench.arrays import Array
 
+from ..numerics.simplex import project_on_simplex
 from .working_set import Point
 
 MEMORY = 16
 FACE_CHANGES = 3
 FIRST_STEP = 0.5
 """The 1-norm of the first step, before any curvature is known."""
-
-
-def project(v: Array) -> Array:
-    """Return the nearest point of the simplex."""
-    ordered = np.sort(v)[::-1]
-    shifts = (np.cumsum(ordered) - 1) / np.arange(1, len(v) + 1)
-    return np.asarray(np.maximum(v - shifts.max(), 0.0))
 
 
 class QuasiNewton:
@@ -45,19 +39,19 @@ class QuasiNewton:
         u, gradient = point.u, (point.loads - point.u @ point.loads) * point.mu
         if not self.steps:
             spread = np.abs(gradient[(u > 0) | (gradient > 0)]).sum()
-            return project(u + gradient * (self.gamma or FIRST_STEP / spread)) if spread else u
+            return project_on_simplex(u + gradient * (self.gamma or FIRST_STEP / spread)) if spread else u
         S, Y = np.array(self.steps), np.array(self.changes) * self.gamma
         products = S @ Y.T
         below = np.tril(products, -1)
         W, K = np.vstack([S, Y]), np.block([[S @ S.T, below], [below.T, -np.diag(products.diagonal())]])
         ascent = u + self.gamma * gradient
-        target = steepest = project(ascent)
+        target = steepest = project_on_simplex(ascent)
         for _ in range(FACE_CHANGES):
             face = target > 0
             along = W[:, face] - W[:, face].mean(axis=1, keepdims=True)
             plain = np.where(face, ascent + (1 - ascent[face].sum()) / face.sum(), 0.0)
             try:
-                target = project(ascent + np.linalg.solve(K - along @ along.T, W @ (plain - u)) @ W)
+                target = project_on_simplex(ascent + np.linalg.solve(K - along @ along.T, W @ (plain - u)) @ W)
             except np.linalg.LinAlgError:
                 return steepest
             if np.array_equal(target > 0, face):

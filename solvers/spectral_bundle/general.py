@@ -11,9 +11,9 @@ from sdpbench.errors import NotApplicable
 from sdpbench.problems import SDP
 from sdpbench.solution import Block, Factor, Solution
 
-from ..numerics.constant_trace import trace_multipliers, used_columns
-from ..numerics.presolve import row_norms, scale_rows
-from .packed import layout, pack, unpack
+from ..numerics.constant_trace import trace_multipliers
+from ..numerics.packed import layout, pack, unpack
+from ..numerics.presolve import row_norms, scale_rows, used_columns
 from .pencil import Answer, Pencil, Side
 
 LARGEST_SIDE = 2000

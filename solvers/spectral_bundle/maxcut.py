@@ -13,8 +13,8 @@ from sdpbench.arrays import Array, Matrix
 from sdpbench.problems import MaxCut
 from sdpbench.solution import Factor, Solution
 
+from ..numerics.packed import layout
 from ..numerics.presolve import row_norms
-from .packed import layout
 from .pencil import Answer, Pencil, Side
 from .products import CompiledMatrix
 

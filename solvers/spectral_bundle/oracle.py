@@ -23,7 +23,7 @@ STORED_ENTRIES = 30_000_000
 """The limit on the Lanczos basis."""
 
 
-class Spectrum(NamedTuple):
+class Evaluation(NamedTuple):
     largest: float
     vectors: Array
 
@@ -37,29 +37,29 @@ class Oracle:
         self.exact = False
         """Whether the eigenvalues come from LAPACK."""
 
-    def first(self, y: Array) -> Spectrum:
+    def first(self, y: Array) -> Evaluation:
         block = self._noise(FIRST_VECTORS)
         return self._spectrum(self.pencil.matrix(y), block, block[:, :0], accuracy=None)
 
-    def evaluate(self, y: Array, bundle: Bundle, accuracy: float) -> Spectrum:
+    def evaluate(self, y: Array, bundle: Bundle, accuracy: float) -> Evaluation:
         """Estimate lmax from below, spending what an absolute `accuracy` should need."""
         return self._spectrum(self.pencil.matrix(y), bundle.basis[:, :FILTERED], bundle.spare, accuracy)
 
-    def confirm(self, y: Array, accuracy: float) -> Spectrum:
+    def confirm(self, y: Array, accuracy: float) -> Evaluation:
         """Estimate lmax from above, from a random start that owes nothing to the bundle."""
         steps = int(np.clip(STORED_ENTRIES // self.pencil.n, 100, 5000))
         ends = lanczos(self.pencil.matrix(y), self._noise(1)[:, 0], accuracy, steps, vector=True)
         assert ends.vector is not None
         self.top = ends.vector
-        return Spectrum(ends.largest + ends.residual, ends.vector[:, None])
+        return Evaluation(ends.largest + ends.residual, ends.vector[:, None])
 
-    def _spectrum(self, matrix: Matrix, block: Array, spare: Array, accuracy: float | None) -> Spectrum:
+    def _spectrum(self, matrix: Matrix, block: Array, spare: Array, accuracy: float | None) -> Evaluation:
         """Take the top Ritz vector of a Lanczos run, and the block with its lower eigenvectors damped."""
         dense = isinstance(matrix, np.ndarray)
         if self.pencil.n <= (DENSE_DATA_ORDER if dense else DENSE_ORDER):
             self.exact = True
             values, vectors = np.linalg.eigh(matrix if dense else matrix @ np.eye(self.pencil.n))
-            return Spectrum(float(values[-1]), vectors[:, ::-1][:, : block.shape[1] + EXPLORERS // 2])
+            return Evaluation(float(values[-1]), vectors[:, ::-1][:, : block.shape[1] + EXPLORERS // 2])
         degree = 20 if accuracy is None else int(np.clip(1.5 * np.sqrt(self.width / accuracy), *DEGREES))
         ends = lanczos(matrix, self.top + 0.3 * self._noise(1)[:, 0], max_steps=2 * degree + 10, vector=True)
         assert ends.vector is not None
@@ -79,7 +79,9 @@ class Oracle:
             floor, cut = ends.smallest - 0.02 * self.width, level - self.width * (1.5 / degree) ** 2
             padded = np.pad(block, ((0, 0), (0, FILTERED + EXPLORERS - block.shape[1])))
             block = chebyshev_filter(matrix, padded, degree, floor, cut, ends.largest)[:, : block.shape[1]]
-        return Spectrum(ends.largest, np.column_stack([self.top, block / np.sqrt(np.einsum("ij,ij->j", block, block))]))
+        return Evaluation(
+            ends.largest, np.column_stack([self.top, block / np.sqrt(np.einsum("ij,ij->j", block, block))])
+        )
 
     def _noise(self, columns: int) -> Array:
         n = self.pencil.n

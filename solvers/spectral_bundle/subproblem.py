@@ -11,8 +11,9 @@ import numpy as np
 
 from sdpbench.arrays import Array
 
+from ..numerics.packed import pack, unpack
+from ..numerics.simplex import project_on_simplex
 from .bundle import Bundle
-from .packed import pack, unpack
 from .pencil import Pencil
 from .quadratic import minimise
 
@@ -110,6 +111,4 @@ def _by_gradients(
 def _project(matrix: Array, trace: float) -> tuple[Array, Array]:
     """Project Diag(V, alpha) onto the PSD matrices of a given trace; return all eigenvalues and V's eigenvectors."""
     values, vectors = np.linalg.eigh(matrix[:-1, :-1])
-    values = np.append(values, matrix[-1, -1])
-    level = np.max((np.cumsum(np.sort(values)[::-1]) - trace) / np.arange(1, len(values) + 1))
-    return np.maximum(values - level, 0), vectors
+    return project_on_simplex(np.append(values, matrix[-1, -1]), trace), vectors

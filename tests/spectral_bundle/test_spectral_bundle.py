@@ -12,7 +12,7 @@ from sdpbench.problems import SDP, MaxCut
 from sdpbench.settings import Settings
 from sdpbench.solution import Factor
 from sdpbench.solvers import spectral_bundle
-from sdpbench.solvers.spectral_bundle.packed import congruence, pack, unpack
+from sdpbench.solvers.numerics.packed import congruence, pack, unpack
 from sdpbench.solvers.spectral_bundle.products import CompiledMatrix
 from sdpbench.solvers.spectral_bundle.quadratic import minimise
 from sdpbench.verify import verify

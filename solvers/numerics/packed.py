@@ -1,13 +1,13 @@
 """Symmetric matrices as vectors: the upper triangle, with off-diagonal entries times sqrt 2 to keep inner products."""
 
-from functools import lru_cache
+from functools import cache
 
 import numpy as np
 
 from sdpbench.arrays import Array, Indices
 
 
-@lru_cache(maxsize=16)
+@cache
 def layout(order: int) -> tuple[Indices, Indices, Array]:
     """Return the row, the column and the weight of each entry."""
     row, column = np.triu_indices(order)
