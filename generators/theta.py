@@ -29,6 +29,8 @@ def generate(
     complement: bool = False,
     seed: int = 0,
 ) -> SDP:
+    if (graph is None) == (n is None):
+        raise InputError("give exactly one of graph=FILE and n=VERTICES")
     weights = choose_graph(graph=graph, n=n, edges=edges, degree=degree, seed=seed)
     order = weights.shape[0]
     if order > MAX_VERTICES:
