@@ -66,7 +66,7 @@ def _against_reference(name: str, runs: Sequence[Run], reference: Reference) -> 
         "error": best.get("error"),
         "solvers verified": len(grouped(verified, "label")),
         "outcome": "unchecked" if not (verified and reference.published) else "agrees" if agrees else "contradicted",
-        "evidence": "proven bounds" if any(map(_has_bounds, verified)) else "DIMACS errors",
+        "evidence": _evidence(verified),
         "note": reference.note,
     }
 
@@ -81,6 +81,12 @@ def _stray(run: Run, reference: Reference) -> dict[str, Any] | None:
         return None
     found = {"instance": run["instance"], "solver": run["label"], "verdict": run["verdict"]}
     return found | {"objective": run["objective"], "reference": value, "error": run["error"]}
+
+
+def _evidence(verified: Sequence[Run]) -> str:
+    if not (bounded := [run for run in verified if _has_bounds(run)]):
+        return "DIMACS errors"
+    return "estimated bounds" if all(run["bound_estimated"] for run in bounded) else "proven bounds"
 
 
 def _has_bounds(run: Run) -> bool:

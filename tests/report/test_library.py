@@ -37,6 +37,13 @@ def test_published_values_are_judged_by_verified_results(analysed, run, name, ve
     assert analysis.values["contradicted"] == [name] * (outcome == "contradicted")
 
 
+@pytest.mark.parametrize(("estimated", "evidence"), [(False, "proven bounds"), (True, "estimated bounds")])
+def test_an_estimated_bound_is_not_called_a_proof(analysed, run, estimated, evidence):
+    fields = {"objective": 230.0, "lower_bound": 230.0, "upper_bound": 230.0001, "bound_estimated": estimated}
+    analysis = analysed([run("csdp", "sdplib/mcp100.dat-s", 1.0, **fields)])
+    assert list(analysis.tables["contradicted"].frame["evidence"]) == [evidence]
+
+
 def test_one_stray_result_is_named_and_contradicts_nothing(analysed, run):
     analysis = analysed([run(name, "sdplib/theta1.dat-s", 1.0, objective=x) for name, x in (("a", 23.0), ("b", 23.1))])
     assert analysis.values["contradicted"] == []
