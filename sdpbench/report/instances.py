@@ -19,14 +19,15 @@ from sdpbench.results.order import natural
 from sdpbench.results.repeats import Run, grouped, time_limit, usual_verdict, verified_timing
 from sdpbench.results.row import Verdict
 from sdpbench.results.tables import Results
+from sdpbench.studies.model import TOLERANCE
 from sdpbench.studies.style import FAILURES
 
 DIMACS = {f"error {k}": f"dimacs_{k}" for k in range(1, 7)}
 FORMATS = {
     **dict.fromkeys(("error", *DIMACS), ".1e"),
     **dict.fromkeys(("objective", "lower bound", "upper bound", "cut"), ".9g"),
-    "tol": ".0e",
-    "at tol": ".0e",
+    "tol": TOLERANCE,
+    "at tol": TOLERANCE,
     "seconds": ".3g",
     "spread (s)": ".2g",
     "peak memory (MB)": ".0f",

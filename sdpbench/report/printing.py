@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sdpbench.studies.model import TOLERANCE
+
 MISSING = "\N{EN DASH}"
 
 
@@ -31,6 +33,8 @@ def show(value: Any, spec: str | None = None) -> str:
         return str(value)
     if math.isinf(value):
         return "∞" if value > 0 else "-∞"
+    if spec == TOLERANCE:
+        return power(value)
     if value == 0 and spec and spec.endswith("e"):
         return "0"
     if spec is None:

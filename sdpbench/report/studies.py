@@ -19,7 +19,7 @@ from sdpbench.report.standings import Board
 from sdpbench.results.order import natural
 from sdpbench.results.repeats import records
 from sdpbench.results.tables import Results
-from sdpbench.studies.model import Analysis, StudyData
+from sdpbench.studies.model import TOLERANCE, Analysis, StudyData
 from sdpbench.workflow.studies import load_study, study_names
 
 
@@ -167,5 +167,5 @@ def _run_sheet(runs: pd.DataFrame) -> Sheet:
     columns = {"part": "grid", "label": "solver", "solve_seconds": "seconds"}
     frame = runs[["part", "instance", "label", "tol", "verdict", "error", "iterations", "solve_seconds"]]
     rows = sorted(frame.itertuples(index=False, name=None), key=lambda row: [natural(str(name)) for name in row[:3]])
-    formats = {"tol": ".0e", "error": ".1e", "seconds": ".3g"}
+    formats = {"tol": TOLERANCE, "error": ".1e", "seconds": ".3g"}
     return Sheet([columns.get(name, name) for name in frame.columns], rows, formats)

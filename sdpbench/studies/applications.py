@@ -25,7 +25,7 @@ def analyse(data: StudyData) -> Analysis:
             "objective": "objective",
         }
         tables["duality-gap"] = Table(gapped[list(columns)].rename(columns=columns), {"error": ".1e"})
-    return Analysis(tables, times.figures, values={"families": accurate["family"].nunique()})
+    return Analysis(tables, times.figures)
 
 
 def _problems(solved: pd.DataFrame) -> Table:

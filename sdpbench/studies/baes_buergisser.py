@@ -2,11 +2,11 @@
 
 from functools import partial
 
-import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure as Canvas
 
 from sdpbench.results.row import VERIFIED, Verdict
+from sdpbench.studies.fits import slope
 from sdpbench.studies.model import Analysis, Figure, Finding, StudyData, Table, unpack
 from sdpbench.studies.style import GREY, plot_times, solver_style
 
@@ -161,10 +161,6 @@ def _draw_factors(published: pd.DataFrame, printed: pd.DataFrame, canvas: Canvas
     axes.legend()
 
 
-def _exponent(x: "pd.Series[float]", y: "pd.Series[float]") -> float:
-    return float(np.polyfit(np.log(x.astype(float)), np.log(y.astype(float)), 1)[0])
-
-
 def _failures(rows: pd.DataFrame) -> str:
     return "" if rows["solved"].all() else f"; {(~rows['solved']).sum()} of {len(rows)} runs not verified"
 
@@ -189,13 +185,13 @@ def _inverse_accuracy(accuracy: pd.DataFrame) -> Finding | None:
     rows = accuracy[accuracy["solved"] & (accuracy["iterations"].astype(float) > 0)]
     if rows["tol"].nunique() < 2:
         return None
-    exponent = _exponent(1 / rows["tol"], rows["iterations"])
+    exponent = slope(1 / rows["tol"], rows["iterations"])
     return Finding(f"exponent {exponent:.2f}{_failures(accuracy)}", exponent <= 1.1)
 
 
 def _square_root(published: pd.DataFrame) -> Finding | None:
     groups = published[published["used"] > 0].groupby(SIZE)
-    exponents = [_exponent(1 / rows["divisor"], rows["used"]) for _, rows in groups if len(rows) >= 3]
+    exponents = [slope(1 / rows["divisor"], rows["used"]) for _, rows in groups if len(rows) >= 3]
     if not exponents:
         return None
     text = "exponent " + ", ".join(f"{exponent:.2f}" for exponent in exponents)
@@ -207,7 +203,7 @@ def _linear_in_m(published: pd.DataFrame) -> Finding | None:
     rows = published[(published["divisor"] == 1) & (published["n"] == ORDER) & published["solved"]].tail(2)
     if len(rows) < 2 or rows["m"].min() < 1000:
         return None
-    exponent = _exponent(rows["m"], rows["seconds"])
+    exponent = slope(rows["m"], rows["seconds"])
     text = f"exponent {exponent:.2f} between m = {rows['m'].min():,} and m = {rows['m'].max():,}"
     return Finding(text, exponent <= 1.25)
 

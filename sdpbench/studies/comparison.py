@@ -10,9 +10,10 @@ from sdpbench.results.entries import NOT_ATTEMPTED
 from sdpbench.results.order import natural
 from sdpbench.results.repeats import Run, grouped, records, usual_verdict, verified_timing
 from sdpbench.results.row import Verdict
-from sdpbench.studies.model import Analysis, Figure, Table
+from sdpbench.studies.model import TOLERANCE, Analysis, Figure, Table
 from sdpbench.studies.style import FAILURES, explain_failures, failure_seconds, hollow, literal, solver_style
 
+INTERIOR_POINT = ("interior-point", "csdp", "dsdp", "sdpa", "cvxopt", "clarabel")
 MOST_INSTANCES_DRAWN = 120
 LONGEST_NAME = 44
 
@@ -38,12 +39,13 @@ def _times(runs: Sequence[Run]) -> Table:
     rows = []
     for (instance, tol), group in _by_instance(runs).items():
         repeats = grouped(group, "label")
-        rows.append([instance, tol, *(_outcome(repeats[label]) if label in repeats else None for label in labels)])
+        rows.append([instance, tol, *(outcome(repeats[label]) if label in repeats else None for label in labels)])
     frame = pd.DataFrame(rows, columns=["instance", "tol", *labels], dtype=object)
-    return Table(frame, {**dict.fromkeys(labels, ".3g"), "tol": ".0e"})
+    return Table(frame, {**dict.fromkeys(labels, ".3g"), "tol": TOLERANCE})
 
 
-def _outcome(repeats: Sequence[Run]) -> float | str:
+def outcome(repeats: Sequence[Run]) -> float | str:
+    """Return the median seconds to a verified answer, or the verdict where there is none."""
     timing = verified_timing(repeats)
     return timing.median if timing.solved else usual_verdict(repeats)
 

@@ -1,17 +1,16 @@
 """Iteration counts beside a theorem's, for the studies of Nesterov's and Renegar's methods."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from functools import partial
 
-import numpy as np
 import pandas as pd
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Canvas
 
 from sdpbench.results.repeats import Run, records
+from sdpbench.studies.fits import slope
 from sdpbench.studies.model import Figure, Finding, StudyData, Table
-from sdpbench.studies.style import explain_failures, hollow, literal, solver_style
+from sdpbench.studies.style import explain_failures, hollow, label_panels, solver_style
 
 SLOPE_SLACK = 0.25
 COLUMNS = ["part", "instance", "solver", "epsilon", "reached", "stopped", "count", "error", "verdict"]
@@ -48,14 +47,6 @@ def within_count(runs: pd.DataFrame) -> Finding | None:
     if kept.any():
         text += f", using at most {100 * (decided['reached'] / decided['count']).max():.2g}% of the count"
     return Finding(text, bool(kept.all()))
-
-
-def slope(x: "pd.Series[float]", y: "pd.Series[float]") -> float:
-    """Fit a power law to the positive values; NaN if fewer than two abscissae remain."""
-    kept = y > 0
-    if x[kept].nunique() < 2:
-        return float("nan")
-    return float(np.polyfit(np.log(x[kept].astype(float)), np.log(y[kept].astype(float)), 1)[0])
 
 
 def slopes(runs: pd.DataFrame) -> pd.DataFrame:
@@ -120,16 +111,6 @@ def _draw_counts(runs: pd.DataFrame, x: str, label: str, panels: str, grid: tupl
         axes.set_xticks(ticks, [f"{tick:.0f}" for tick in ticks])
         axes.set_xticks([], minor=True)
     label_panels(canvas, sorted(set(runs[panels])), runs["solver"].nunique())
-
-
-def label_panels(canvas: Canvas, titles: Sequence[str], columns: int) -> None:
-    """Give each panel its title, and all of them one legend."""
-    entries: dict[str, Artist] = {}
-    for axes, title in zip(canvas.axes, titles, strict=True):
-        axes.set_title(literal(title.replace(":", "\n")), fontsize=8.5)
-        handles, names = axes.get_legend_handles_labels()
-        entries |= dict(zip(names, handles, strict=True))
-    canvas.legend(list(entries.values()), list(entries), loc="outside lower center", ncols=columns)
 
 
 def _draw_solver(axes: Axes, runs: pd.DataFrame, x: str, solver: str) -> None:

@@ -5,7 +5,7 @@ The study `a-b` has three files: its grid, the paper's printed figures and the w
 `sdpbench/report/templates/studies/a-b.html`.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -13,6 +13,9 @@ import pandas as pd
 from matplotlib.figure import Figure as Canvas
 
 from sdpbench.results.row import VERIFIED
+
+TOLERANCE = "tolerance"
+"""The format of a column of tolerances, which are shown without rounding to one digit: 1e-6, 2.5e-3."""
 
 
 @dataclass(frozen=True)
@@ -77,3 +80,13 @@ class Analysis:
     findings: Mapping[str, Finding] = field(default_factory=dict)
     values: Mapping[str, Any] = field(default_factory=dict)
     """Computed values for the template's sentences."""
+
+
+def merged(parts: Sequence[Analysis]) -> Analysis:
+    """Join the analyses of a study's parts."""
+    return Analysis(
+        {key: table for part in parts for key, table in part.tables.items()},
+        {key: figure for part in parts for key, figure in part.figures.items()},
+        {key: finding for part in parts for key, finding in part.findings.items()},
+        {key: value for part in parts for key, value in part.values.items()},
+    )

@@ -6,6 +6,7 @@ import pandas as pd
 
 from sdpbench.results.repeats import Run
 from sdpbench.studies import guarantees
+from sdpbench.studies.fits import slope
 from sdpbench.studies.model import Analysis, Finding, StudyData
 from sdpbench.studies.race import race, variants
 
@@ -25,8 +26,8 @@ def analyse(data: StudyData) -> Analysis:
     for name, column, label in (("order", "n", "order n"), ("rank", "rank", "rank r")):
         if len(part := parts[name]):
             figures[name] = guarantees.count_figure(part, column, label, "family")
-            if pd.notna(slope := guarantees.slope(part[column], part["reached"])):
-                values[f"{name}_slope"] = slope
+            if pd.notna(fitted := slope(part[column], part["reached"])):
+                values[f"{name}_slope"] = fitted
     if len(scaling := parts["scaling"]):
         tables["scaling"] = guarantees.count_table(scaling, {"spread": "spread of the norms", "scale": "scale"})
     if table := variants(data):

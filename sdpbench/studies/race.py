@@ -8,13 +8,10 @@ import pandas as pd
 from matplotlib.figure import Figure as Canvas
 
 from sdpbench.results.entries import NOT_ATTEMPTED
-from sdpbench.results.repeats import Run, grouped, records, usual_verdict, verified_timing
-from sdpbench.studies.comparison import compare_times
-from sdpbench.studies.guarantees import label_panels
-from sdpbench.studies.model import Analysis, Figure, StudyData, Table
-from sdpbench.studies.style import plot_times
-
-INTERIOR_POINT = ("interior-point", "csdp", "dsdp", "sdpa", "cvxopt", "clarabel")
+from sdpbench.results.repeats import Run, grouped, records, verified_timing
+from sdpbench.studies.comparison import INTERIOR_POINT, compare_times, outcome
+from sdpbench.studies.model import TOLERANCE, Analysis, Figure, StudyData, Table
+from sdpbench.studies.style import label_panels, plot_times
 
 
 def race(data: StudyData, prefix: str) -> Analysis:
@@ -34,7 +31,7 @@ def race(data: StudyData, prefix: str) -> Analysis:
     if contests.empty:
         return Analysis(values={"standings": []})
     columns = ["instance", "tol", "solver", "seconds", "fastest external", "its seconds", "speed-up"]
-    formats = {"tol": ".0e", "seconds": ".3g", "its seconds": ".3g", "speed-up": ".2f"}
+    formats = {"tol": TOLERANCE, "seconds": ".3g", "its seconds": ".3g", "speed-up": ".2f"}
     tables = {
         "race": Table(contests[columns], formats),
         "overtaken": _overtaken(contests),
@@ -53,18 +50,13 @@ def variants(data: StudyData) -> Table | None:
         published = verified_timing(by_choice.get("neither", [])).median
         for choice, repeats in sorted(by_choice.items(), key=lambda item: (item[0] != "neither", len(item[0]))):
             gain = _ratio(published, verified_timing(repeats).median)
-            rows.append([solver, tol, choice, repeats[0]["iterations"], _outcome(repeats), gain])
+            rows.append([solver, tol, choice, repeats[0]["iterations"], outcome(repeats), gain])
     frame = pd.DataFrame(rows, columns=["solver", "tol", "options", "iterations", "seconds", "speed-up"])
-    return Table(frame, {"tol": ".0e", "iterations": ",.0f", "seconds": ".3g", "speed-up": ".1f"}) if rows else None
+    return Table(frame, {"tol": TOLERANCE, "iterations": ",.0f", "seconds": ".3g", "speed-up": ".1f"}) if rows else None
 
 
 def _choice(run: Run) -> str:
     return " and ".join(name for name in ("adaptive", "restarts") if run["options"].get(name)) or "neither"
-
-
-def _outcome(repeats: Sequence[Run]) -> float | str:
-    timing = verified_timing(repeats)
-    return timing.median if timing.solved else usual_verdict(repeats)
 
 
 def _ratio(theirs: float, ours: float) -> float:
@@ -85,7 +77,7 @@ def _contest(repeats: Sequence[Run], field: Sequence[Run]) -> dict[str, object]:
         "tol": repeats[0]["tol"],
         "method": repeats[0]["solver"],
         "solver": repeats[0]["label"],
-        "seconds": _outcome(repeats),
+        "seconds": outcome(repeats),
         "fastest external": external,
         "its seconds": theirs if external else math.nan,
         "speed-up": _ratio(theirs, ours),
@@ -116,7 +108,7 @@ def _overtaken(contests: pd.DataFrame) -> Table:
             else [None, "none, at these tolerances"]
         )
         rows.append([instance, solver, *first])
-    return Table(pd.DataFrame(rows, columns=["instance", "solver", "overtaken at", "by"]), {"overtaken at": ".0e"})
+    return Table(pd.DataFrame(rows, columns=["instance", "solver", "overtaken at", "by"]), {"overtaken at": TOLERANCE})
 
 
 def _draw(runs: pd.DataFrame, canvas: Canvas) -> None:

@@ -1,10 +1,13 @@
 """How figures look. A solver has one colour and one marker everywhere, and a run that failed is drawn as such."""
 
 import zlib
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure as Canvas
 
 from sdpbench.results.row import VERIFIED, Verdict
 
@@ -121,3 +124,13 @@ def explain_failures(axes: Axes, runs: pd.DataFrame) -> None:
     verdicts = set(runs["verdict"])
     for marker, text in dict.fromkeys(entry for verdict, entry in FAILURES.items() if verdict in verdicts):
         axes.plot([], [], label=text, **hollow(marker, GREY))
+
+
+def label_panels(canvas: Canvas, titles: Sequence[str], columns: int) -> None:
+    """Give each panel its title, and all of them one legend."""
+    entries: dict[str, Artist] = {}
+    for axes, title in zip(canvas.axes, titles, strict=True):
+        axes.set_title(literal(title.replace(":", "\n")), fontsize=8.5)
+        handles, names = axes.get_legend_handles_labels()
+        entries |= dict(zip(names, handles, strict=True))
+    canvas.legend(list(entries.values()), list(entries), loc="outside lower center", ncols=columns)

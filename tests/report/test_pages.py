@@ -18,7 +18,7 @@ from sdpbench.report.folder import slug
 from sdpbench.report.instances import LOG_BYTES, read_log
 from sdpbench.report.printing import show
 from sdpbench.report.sheet import Sheet
-from sdpbench.studies.model import Analysis, Finding
+from sdpbench.studies.model import TOLERANCE, Analysis, Finding
 from sdpbench.studies.style import FAILURES, solver_style
 from sdpbench.workflow.studies import load_study, study_names
 
@@ -258,6 +258,8 @@ def test_names_that_look_alike_get_different_files():
         (12345.6, None, "12,346"),
         (0.123456, None, "0.1235"),
         (1e-6, ".0e", "1e-6"),
+        (1e-6, TOLERANCE, "1e-6"),
+        (2.5e-3, TOLERANCE, "2.5e-3"),
         (3.0, "d", "3"),
         (True, None, "yes"),
     ],

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure as Canvas
 
+from sdpbench.studies.fits import slope
 from sdpbench.studies.model import Analysis, Figure, Finding, StudyData, Table
 from sdpbench.studies.style import GREY, hollow
 
@@ -30,7 +31,7 @@ def sizes(data: StudyData) -> Analysis:
     ours = f"{steps.min():.0f} to {steps.max():.0f}; {within.sum()} of {len(runs)} instances within the range"
     findings = {"six-to-ten": Finding(ours, bool(within.all()))}
     if len(slopes := _slopes(runs.dropna(subset="steps"))) == len(VARYING):
-        ours = ", ".join(f"{slope:.2f} against {size}" for size, slope in slopes.items())
+        ours = ", ".join(f"{fitted:.2f} against {size}" for size, fitted in slopes.items())
         findings["insensitive"] = Finding(f"slope {ours}", max(slopes.values()) <= 0.25)
     tables = {"sizes": _summary(runs)}
     figures = {"sizes": Figure(partial(_draw_means, runs, fewest, most), (8, 3.3))}
@@ -51,11 +52,7 @@ def sizes(data: StudyData) -> Analysis:
 
 def _slopes(runs: pd.DataFrame) -> dict[str, float]:
     grids = {size: runs[runs["part"] == part] for part, size in VARYING.items()}
-    return {
-        size: float(np.polyfit(np.log(grid[size].astype(float)), np.log(grid["steps"]), 1)[0])
-        for size, grid in grids.items()
-        if grid[size].nunique() > 1
-    }
+    return {size: slope(grid[size], grid["steps"]) for size, grid in grids.items() if grid[size].nunique() > 1}
 
 
 def _summary(runs: pd.DataFrame) -> Table:

@@ -6,11 +6,11 @@ import pandas as pd
 from matplotlib.figure import Figure as Canvas
 
 from sdpbench.results.row import Verdict
+from sdpbench.studies.comparison import INTERIOR_POINT
 from sdpbench.studies.model import Analysis, Figure, Finding, StudyData, Table
 from sdpbench.studies.style import GREY, plot_times
 from sdpbench.studies.wiegele.runs import attempted
 
-INTERIOR = ("interior-point", "csdp", "dsdp", "sdpa", "cvxopt", "clarabel")
 LECTURE = ("spectral-bundle", "boundary-point")
 CLAIMS = {"n": "interior-point-order", "m": "interior-point-constraints"}
 TITLES = {"n": "max-cut", "m": "theta"}
@@ -39,7 +39,7 @@ def _race(runs: pd.DataFrame, size: str) -> pd.DataFrame:
     """Set the best interior-point time, or its limit, against the lecture's method; the ratio is 0 if that failed."""
     rows = []
     for _, group in runs.groupby(size):
-        rivals, ours = group[group["solver"].isin(INTERIOR)], group[group["solver"].isin(LECTURE)]
+        rivals, ours = group[group["solver"].isin(INTERIOR_POINT)], group[group["solver"].isin(LECTURE)]
         solved = rivals[rivals["verified"]]["solve_seconds"]
         stopped = rivals[rivals["verdict"] == Verdict.TIME_LIMIT]["time_limit"]
         interior, other = (solved if len(solved) else stopped).min(), ours[ours["verified"]]["solve_seconds"].min()

@@ -2,10 +2,8 @@
 
 import pandas as pd
 
-from sdpbench.results.row import Verdict
+from sdpbench.results.entries import NOT_ATTEMPTED
 from sdpbench.studies.model import StudyData
-
-NOT_ATTEMPTED = (Verdict.UNAVAILABLE, Verdict.NOT_APPLICABLE, Verdict.INVALID_INPUT)
 
 
 def attempted(data: StudyData, *parts: str) -> pd.DataFrame:
