@@ -1,4 +1,5 @@
 # Each target sets up .venv and then runs one command. CORES and ARGS go to Snakemake: make ARGS="--dry-run".
+# Where a target has a --config of its own, give further keys bare: make paper ARGS="studies=wiegele".
 PYTHON ?= python3
 CORES ?= all
 ARGS ?=
@@ -31,15 +32,19 @@ lint: $(READY)
 	.venv/bin/ruff format --check .
 	.venv/bin/mypy sdpbench solvers generators
 
-# The report of the published run, from its tables alone.
+# The reports of the published run, from its tables alone.
 published: $(READY)
+	.venv/bin/sdpbench report results/published/speed reports/published/speed
 	.venv/bin/sdpbench report results/published reports/published
 
-# Make the tables now in results/ the published ones.
-publish: $(READY)
-	mkdir -p results/published
-	cp results/memberships.csv results/manifest.json results/published/
-	for table in runs traces; do gzip -9 -n < results/$$table.csv > results/published/$$table.csv.gz; done
+# Make the tables of `make paper` and `make speed` the published ones.
+publish:
+	for part in . speed; do \
+		mkdir -p results/published/$$part && cp results/$$part/manifest.json results/published/$$part/ || exit; \
+		for table in runs traces memberships; do \
+			gzip -9 -n < results/$$part/$$table.csv > results/published/$$part/$$table.csv.gz || exit; \
+		done; \
+	done
 
 lock:
 	$(PYTHON) -m venv --clear .venv

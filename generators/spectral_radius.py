@@ -3,6 +3,7 @@
 import numpy as np
 from scipy import sparse
 
+from sdpbench.arrays import dense
 from sdpbench.errors import InputError
 from sdpbench.problems.eigenvalue import SpectralRadius
 
@@ -32,7 +33,7 @@ def generate(
     A = wigner(random, m, rank, density)
     if rank < n:
         basis = np.linalg.qr(random.standard_normal((n, rank)))[0]
-        stack = basis @ (A.toarray() if sparse.issparse(A) else A).reshape(m, rank, rank) @ basis.T
+        stack = basis @ dense(A).reshape(m, rank, rank) @ basis.T
         A = (stack + stack.transpose(0, 2, 1)).reshape(m, n * n) / 2
     A = sparse.diags_array(scale * np.geomspace(1, 1 / spread, m), format="csr") @ A
     return SpectralRadius(A, make_domain(domain, 2 * np.eye(1, m)[0], 1.0))

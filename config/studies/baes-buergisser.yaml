@@ -10,7 +10,7 @@ grids:
   table-a1:
     solvers: [smoothing]
     tol: 1.0e-2
-    time_limit: 300
+    time_limit: 900
     quick:
       instances: &small
         - packing:m=10,n=10,seed=0
@@ -34,7 +34,7 @@ grids:
   table-a2-large:
     solvers: *factors
     tol: 1.0e-2
-    time_limit: 200
+    time_limit: 600
     quick:
       solvers: [{name: smoothing, options: {lipschitz_factor: 0.00390625}}]
       instances: [{family: packing, m: [10, 100], n: 100, seed: 0}]

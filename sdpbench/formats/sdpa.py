@@ -16,11 +16,10 @@ from sdpbench.files import atomic_write
 from sdpbench.formats.entries import block_entries, whole
 from sdpbench.formats.table import Table, scan, write_line, write_rows
 from sdpbench.problems import SDP, Cone, Convention, Entries, Problem
+from sdpbench.problems.general import ASYMMETRY
 from sdpbench.reading import FilePath, Text
 
 COMMENTS = b'*"#%!=`'
-ASYMMETRY = 1e-10
-"""How far a dense matrix may be from symmetric, as a share of its largest entry."""
 _SECTIONS = {
     b"INTEGER": "the *INTEGER section is ignored: the continuous relaxation is solved",
     b"RANK1": "the *RANK1 section is ignored: the relaxation without rank constraints is solved",

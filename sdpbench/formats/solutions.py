@@ -10,9 +10,10 @@ from sdpbench.arrays import Array
 from sdpbench.errors import InputError, NotApplicable
 from sdpbench.files import atomic_write
 from sdpbench.formats.entries import block_entries
-from sdpbench.formats.sdpa import ASYMMETRY, COMMENTS
+from sdpbench.formats.sdpa import COMMENTS
 from sdpbench.formats.table import CHUNK_LINES, scan, write_line, write_rows
 from sdpbench.problems import SDP, Cone, Entries, Problem
+from sdpbench.problems.general import ASYMMETRY
 from sdpbench.reading import FilePath, decode, read_bytes
 from sdpbench.solution import Block, Claim, Solution, expand
 

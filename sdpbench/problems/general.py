@@ -13,13 +13,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from sdpbench.arrays import Array, Indices, Matrix, Sparse
+from sdpbench.arrays import Array, Indices, Matrix, Sparse, dense
 from sdpbench.errors import InputError
 from sdpbench.problems.base import Problem, Shape
 from sdpbench.problems.cone import Cone
 
 DENSE_FILL = 0.4
 """Constraints with a larger share of non-zero entries than this are stored as a dense array."""
+ASYMMETRY = 1e-10
+"""How far a matrix may be from symmetric, as a share of its largest entry."""
 
 
 class Entries(NamedTuple):
@@ -122,8 +124,7 @@ def side_by_side(parts: Sequence[Matrix]) -> Matrix:
     """Join matrices with equally many rows, sparse or dense as the result's share of non-zero entries suggests."""
     filled = sum(int(part.nnz if sparse.issparse(part) else np.count_nonzero(part)) for part in parts)
     if filled > DENSE_FILL * parts[0].shape[0] * sum(int(part.shape[1]) for part in parts):
-        dense = [part.toarray() if sparse.issparse(part) else part for part in parts]
-        return np.hstack(dense) if len(dense) > 1 else np.ascontiguousarray(dense[0])
+        return np.hstack(list(map(dense, parts))) if len(parts) > 1 else np.ascontiguousarray(dense(parts[0]))
     rows = [sparse.csr_array(part) for part in parts]
     return sparse.hstack(rows, format="csr") if len(rows) > 1 else rows[0]
 
@@ -158,6 +159,6 @@ def _rows(data: Any, m: int, size: int, name: str) -> Matrix:
         mirrored = sparse.coo_array((rows.data, (rows.row, column * size + row)), shape=rows.shape)
     else:
         mirrored = rows.reshape(m, size, size).transpose(0, 2, 1).reshape(m, width)
-    if abs(rows - mirrored).max() > 1e-10 * abs(rows).max():
+    if abs(rows - mirrored).max() > ASYMMETRY * abs(rows).max():
         raise InputError(f"{name} is not symmetric")
     return (rows + mirrored) / 2

@@ -8,10 +8,11 @@ from typing import ClassVar
 import numpy as np
 from scipy import sparse
 
-from sdpbench.arrays import Sparse
+from sdpbench.arrays import Matrix, Sparse
+from sdpbench.errors import InputError
 from sdpbench.problems.base import Problem, Shape
 from sdpbench.problems.cone import Cone
-from sdpbench.problems.general import SDP
+from sdpbench.problems.general import ASYMMETRY, SDP
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,9 +25,13 @@ class MaxCut(Problem):
     kind: ClassVar[str] = "maxcut"
     C: Sparse
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "C", checked_cost(self.C))
+
     @classmethod
-    def from_adjacency(cls, weights: Sparse) -> MaxCut:
+    def from_adjacency(cls, weights: Matrix) -> MaxCut:
         """Relax the max-cut problem of a graph, given its symmetric matrix of edge weights."""
+        weights = checked_cost(weights)
         return cls(sparse.csr_array((sparse.diags_array(weights.sum(axis=1), dtype=float) - weights) / 4))
 
     @property
@@ -42,3 +47,21 @@ class MaxCut(Problem):
         F = sparse.csr_array((np.ones(n), index[:-1] * (n + 1), index), shape=(n, n * n))
         F0 = sparse.csr_array(self.C.reshape((1, n * n)))
         return SDP(Cone((n,)), np.ones(n), F0, F, convention=self.convention, hints=self.hints)
+
+
+def typical_entry(C: Sparse) -> float:
+    """Return the mean size of the entries that are not zero: the least that a max-cut gap is relative to."""
+    return float(np.abs(C.data).sum() / max(np.count_nonzero(C.data), 1)) or 1.0
+
+
+def checked_cost(C: Matrix) -> Sparse:
+    """Return C as a sparse matrix, or raise InputError unless it is real, finite and symmetric."""
+    if np.ndim(C) != 2 or not 0 < np.shape(C)[0] == np.shape(C)[1]:
+        raise InputError(f"the matrix of a max-cut problem must be square, not of shape {np.shape(C)}")
+    C = sparse.csr_array(C)
+    if C.dtype.kind not in "biuf" or not np.isfinite(C.data).all():
+        raise InputError("the matrix of a max-cut problem must hold finite real numbers")
+    C = C.astype(float, copy=False)
+    if (asymmetry := abs(C - C.T).max()) > ASYMMETRY * abs(C).max():
+        raise InputError("the matrix of a max-cut problem must be symmetric; give each edge in both triangles")
+    return sparse.csr_array((C + C.T) / 2) if asymmetry else C

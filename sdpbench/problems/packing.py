@@ -6,10 +6,11 @@ from typing import ClassVar
 import numpy as np
 from scipy import sparse
 
-from sdpbench.arrays import Array, Matrix
+from sdpbench.arrays import Array, Matrix, dense
+from sdpbench.errors import InputError
 from sdpbench.problems.base import Problem, Shape
 from sdpbench.problems.cone import Cone
-from sdpbench.problems.general import SDP, side_by_side
+from sdpbench.problems.general import ASYMMETRY, SDP, side_by_side
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +23,21 @@ class Packing(Problem):
     kind: ClassVar[str] = "packing"
     C: Array
     A: Matrix
+
+    def __post_init__(self) -> None:
+        if np.iscomplexobj(self.C) or np.iscomplexobj(self.A):
+            raise InputError("C and A must hold real numbers")
+        C = dense(self.C).astype(float, copy=False)
+        A = sparse.csr_array(self.A, dtype=float) if sparse.issparse(self.A) else np.asarray(self.A, dtype=float)
+        if C.ndim != 2 or not 0 < len(C) == C.shape[1] or A.shape[1:] not in ((C.size,), C.shape):
+            raise InputError(f"C {C.shape} must be square, and A {A.shape} must hold one matrix of its order a row")
+        object.__setattr__(self, "C", C)
+        object.__setattr__(self, "A", A.reshape(len(A), C.size) if A.ndim == 3 else A)
+        # One random combination shows a fault in any A_j, in a single pass over data that may fill the memory.
+        mixture = (self.A.T @ np.random.default_rng(0).uniform(1, 2, self.m)).reshape(C.shape)
+        for name, matrix in (("C", C), ("each A_j", mixture)):
+            if not np.isfinite(matrix).all() or np.abs(matrix - matrix.T).max() > ASYMMETRY * np.abs(matrix).max():
+                raise InputError(f"{name} must be finite and symmetric")
 
     @property
     def m(self) -> int:

@@ -16,6 +16,7 @@ from sdpbench.errors import NotApplicable
 from sdpbench.problems.base import Problem, Shape
 from sdpbench.problems.cone import Cone
 from sdpbench.problems.general import SDP
+from sdpbench.problems.maxcut import checked_cost
 
 SIGNS = np.array([[1.0, 1.0, 1.0], [1.0, -1.0, -1.0], [-1.0, 1.0, -1.0], [-1.0, -1.0, 1.0]])
 
@@ -34,6 +35,9 @@ class MaxCutTriangles(Problem):
 
     kind: ClassVar[str] = "maxcut-triangles"
     C: Sparse
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "C", checked_cost(self.C))
 
     @property
     def n(self) -> int:

@@ -5,10 +5,9 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
-from sdpbench.arrays import Array
-from sdpbench.problems import SDP, Problem
+from sdpbench.arrays import Array, dense
+from sdpbench.problems import SDP, MaxCutTriangles, Problem
 from sdpbench.solution import Block, Factor, Solution
 
 
@@ -18,6 +17,8 @@ class Malformed(Exception):
 
 def well_formed(problem: Problem, solution: Solution) -> Solution:
     """Return the answer as finite float64 arrays of the right shapes, or raise `Malformed`."""
+    if solution.triangles is not None and not isinstance(problem, MaxCutTriangles):
+        raise Malformed("the answer has multipliers of triangles, but the problem has none")
     x = None if solution.x is None else _numbers(solution.x, "x").ravel()
     if x is not None and solution.triangles is None and len(x) != problem.shape.m:
         raise Malformed(f"x has {len(x)} entries, not {problem.shape.m}")
@@ -28,13 +29,13 @@ def well_formed(problem: Problem, solution: Solution) -> Solution:
     if isinstance(problem, SDP):
         sizes = problem.cone.sizes
         return replace(solution, x=x, X=_blocks(solution.X, sizes, "X"), Z=_blocks(solution.Z, sizes, "Z"))
-    order = getattr(problem, "first_order", None) or problem.n  # type: ignore[attr-defined]
+    order = problem.n  # type: ignore[attr-defined]
     return replace(solution, x=x, X=_blocks(solution.X, (order,), "X", open_ended=True))
 
 
 def _numbers(values: Any, name: str) -> Array:
     try:
-        array = np.asarray(values.toarray() if sparse.issparse(values) else values)
+        array = dense(values)
     except ValueError:
         raise Malformed(f"{name} is not an array") from None
     if array.dtype.kind not in "biuf":

@@ -12,6 +12,7 @@ from scipy import linalg, sparse
 
 from sdpbench.arrays import Array, Sparse
 from sdpbench.problems import MaxCut
+from sdpbench.problems.maxcut import typical_entry
 from sdpbench.solution import Block, Factor, Solution
 from sdpbench.verify.assessment import Enclosure
 from sdpbench.verify.lowest import lowest_eigenvalue
@@ -33,11 +34,6 @@ def enclose(problem: MaxCut, solution: Solution, tol: float) -> Enclosure:
         upper = float(y.sum())
     point = replace(solution, x=y if math.isfinite(upper) else None, X=X, Z=None)
     return Enclosure(lower, upper, point, floor, estimated, cut_weight(C, solution.cut))
-
-
-def typical_entry(C: Sparse) -> float:
-    """Return the mean size of the entries that are not zero, or 1 if there are none."""
-    return float(np.abs(C.data).sum() / max(np.count_nonzero(C.data), 1)) or 1.0
 
 
 def feasible_diagonal(C: Sparse, y: Array, allowed_gap: float) -> tuple[Array, bool]:

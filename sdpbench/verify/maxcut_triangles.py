@@ -12,10 +12,11 @@ from scipy import sparse
 from scipy.spatial.distance import cdist
 
 from sdpbench.arrays import Array, Indices, Sparse
+from sdpbench.problems.maxcut import typical_entry
 from sdpbench.problems.triangles import MAX_WRITTEN_ORDER, SIGNS, MaxCutTriangles, all_triangles, triangle_rows
 from sdpbench.solution import Block, Solution, Triangles, expand
 from sdpbench.verify.assessment import Enclosure
-from sdpbench.verify.maxcut import cut_weight, feasible_diagonal, inner_product, typical_entry, unit_diagonal
+from sdpbench.verify.maxcut import cut_weight, feasible_diagonal, inner_product, unit_diagonal
 
 MAX_DENSE_ORDER = 6000
 """Beyond this order X is not checked against all triangles, and gives no lower bound."""

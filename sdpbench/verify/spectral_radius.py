@@ -8,9 +8,8 @@ import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from scipy import sparse
 
-from sdpbench.arrays import Array
+from sdpbench.arrays import Array, dense
 from sdpbench.problems.eigenvalue import SpectralRadius
 from sdpbench.solution import Block, Solution
 from sdpbench.verify import _eigenvalue as shared
@@ -39,7 +38,7 @@ def _candidates(problem: SpectralRadius, X: Sequence[Block]) -> Iterator[tuple[A
     rows, starts = problem.A[:0], [W]
     if not problem.domain.inequalities() and (rows := shared.unit_directions(problem)).shape[0]:
         gram = rows @ rows.T
-        weights = np.linalg.lstsq(gram.toarray() if sparse.issparse(gram) else gram, rows @ W.ravel())[0]
+        weights = np.linalg.lstsq(dense(gram), rows @ W.ravel())[0]
         starts.append(W - (rows.T @ weights).reshape(W.shape))
     for start in starts:
         if factors := shared.balance(rows, [shared.positive_part(start), shared.positive_part(-start)], problem.signs):

@@ -83,12 +83,8 @@ class Pipeline:
     def report_sources(self) -> list[str]:
         """The files whose change calls for a new report, but for no new solve."""
         package = Path(__file__).parents[1]
-        files = [
-            *(package / "report").rglob("*.*"),
-            *(package / "studies").glob("*.py"),
-            *CONFIG_FOLDER.rglob("*.yaml"),
-        ]
-        files += [*CONFIG_FOLDER.glob("*.csv"), *ASV_PAGES.glob("index.html")]
+        folders = [package / "report", package / "studies", package / "results", CONFIG_FOLDER]
+        files = [*(path for folder in folders for path in folder.rglob("*.*")), *ASV_PAGES.glob("index.html")]
         return [str(path) for path in files if path.suffix != ".pyc" and path.name != "config.yaml"]
 
     def start(self) -> None:

@@ -118,7 +118,14 @@ def _run_id(request: Request, instance: list[Any], exclusive: bool) -> str:
     entry = request.solver
     solver = [request.label, solver_version(entry), source_hash(entry.module, entry.files), dict(entry.options)]
     limits = [request.tol, request.time_limit, request.memory_limit_mb, request.threads, request.repeat, exclusive]
-    return _hash([FORMAT_VERSION, instance, solver, limits])
+    return _hash([FORMAT_VERSION, _judges(), instance, solver, limits])
+
+
+@cache
+def _judges() -> str:
+    """Hash the readers and the verifier, since no verdict may outlive a correction to either."""
+    files = (path for folder in ("formats", "verify") for path in (Path(__file__).parents[1] / folder).rglob("*.py"))
+    return _hash(sorted(map(file_hash, files)))
 
 
 def _hash(value: Any) -> str:

@@ -11,6 +11,7 @@ from sdpbench.problems import SDP, Problem
 from sdpbench.settings import Settings
 from sdpbench.solution import Claim, Solution
 
+from ..numerics.threads import threads_for_lapack
 from .constraints import Scaled, prepare
 from .method import iterates
 from .options import Options
@@ -23,6 +24,7 @@ def convert(problem: Problem, settings: Settings[Options]) -> SDP:
     return problem.general()
 
 
+@threads_for_lapack()
 def solve(sdp: SDP, settings: Settings[Options]) -> Solution:
     data = prepare(sdp)
     if not isinstance(data, Scaled):

@@ -6,12 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 from scipy.linalg import LinAlgError, cho_factor, cho_solve
-from scipy.sparse.linalg import splu
 
-from sdpbench.arrays import Array, Indices, Matrix
+from sdpbench.arrays import Array, Indices, Matrix, dense
 from sdpbench.problems import SDP
 
-from ..numerics.presolve import independent_constraints, row_norms, scale_rows
+from ..numerics.presolve import independent_constraints
+from ..numerics.rows import row_norms, scale_rows
+from ..numerics.sparse_factor import factorise_sparse
 
 EQUILIBRATION_PASSES = 6
 DENSE_GRAM_FILL = 0.15
@@ -96,13 +97,12 @@ def _factorise(A: Matrix, ridge: float) -> Callable[[Array], Array] | None:
     smallest = 0.0 if ridge else SMALLEST_PIVOT
     if m == 0 or (sparse.issparse(gram) and gram.nnz == m and np.all(gram.diagonal() > 0)):
         return lambda right: right
+    if sparse.issparse(gram) and gram.nnz < DENSE_GRAM_FILL * m * m:
+        solve, pivots = factorise_sparse(gram, ridge)
+        return solve if np.abs(pivots).min() > smallest else None
     try:
-        if sparse.issparse(gram) and gram.nnz < DENSE_GRAM_FILL * m * m:
-            shifted = sparse.csc_array(gram + ridge * sparse.eye_array(m))
-            lu = splu(shifted, "MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options={"SymmetricMode": True})
-            return lu.solve if np.abs(lu.U.diagonal()).min() > smallest else None
-        factor = cho_factor((gram.toarray() if sparse.issparse(gram) else gram) + ridge * np.eye(m))
-    except (RuntimeError, LinAlgError):
+        factor = cho_factor(dense(gram) + ridge * np.eye(m))
+    except LinAlgError:
         return None
     if np.diag(factor[0]).min() ** 2 <= smallest:
         return None

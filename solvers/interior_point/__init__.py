@@ -12,6 +12,7 @@ from sdpbench.settings import Settings
 from sdpbench.solution import Claim, Solution
 
 from ..numerics.presolve import independent_constraints
+from ..numerics.threads import threads_for_lapack
 from .cholesky import round_to_single
 from .space import LARGEST_STACKED
 from .stages import Method, stages
@@ -34,6 +35,7 @@ def convert(problem: Problem, settings: Settings[Options]) -> SDP:
     return problem.general()
 
 
+@threads_for_lapack()
 def solve(sdp: SDP, settings: Settings[Options]) -> Solution:
     reduction = independent_constraints(sdp)
     if reduction.ray is not None:

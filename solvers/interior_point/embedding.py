@@ -12,9 +12,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy import linalg, sparse
+from scipy import linalg
 
-from sdpbench.arrays import Array
+from sdpbench.arrays import Array, dense
 from sdpbench.driver import Iterate
 
 from .model import Model
@@ -88,7 +88,7 @@ class _System:
         scaled, size = np.empty((len(x), len(self.middle))), max(1, CHUNK_ENTRIES // model.cone.length)
         for start in range(0, len(x), size):
             rows = model.A[start : start + size]
-            scaled[start : start + size] = scaling.scale(rows.toarray() if sparse.issparse(rows) else rows)
+            scaled[start : start + size] = scaling.scale(dense(rows))
         self.Q, self.U = linalg.qr(scaled.T, mode="economic", overwrite_a=True, check_finite=False)
         self.by_tau = self._project(-2 * self.middle - self.dual, r)
 

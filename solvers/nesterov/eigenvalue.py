@@ -8,9 +8,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from scipy import sparse
 
-from sdpbench.arrays import Array
+from sdpbench.arrays import Array, dense
 from sdpbench.errors import InputError, NotApplicable
 from sdpbench.problems import SDP, Problem
 from sdpbench.problems.eigenvalue import MaxEigenvalue
@@ -136,7 +135,7 @@ def _operator_norm(pencil: Pencil) -> float:
     if m < n:
         stacked = pencil.A.reshape((m * n, n))
         squares = stacked.T @ stacked
-        matrices = [pencil.gram(), squares.toarray() if sparse.issparse(squares) else squares]
+        matrices = [pencil.gram(), dense(squares)]
     else:
         matrices = [pencil.gram()]
     return math.sqrt(max(0.0, min(float(np.linalg.eigvalsh(matrix)[-1]) for matrix in matrices)))

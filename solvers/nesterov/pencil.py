@@ -5,14 +5,13 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
 
-from sdpbench.arrays import Array, Indices, Matrix
+from sdpbench.arrays import Array, Indices, Matrix, dense
 from sdpbench.problems import SDP, Cone
 from sdpbench.problems.domains import Domain
 from sdpbench.problems.eigenvalue import EigenvalueProblem
 
-from ..numerics.presolve import row_norms
+from ..numerics.rows import row_norms
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +72,7 @@ class Pencil:
 
     def gram(self) -> Array:
         gram = self.A @ self.columns
-        return np.asarray(gram.toarray() if sparse.issparse(gram) else gram)
+        return dense(gram)
 
     @cached_property
     def lengths(self) -> Array:

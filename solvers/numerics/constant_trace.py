@@ -1,14 +1,13 @@
 """The constant-trace property: if sum u_i F_i = I, then every feasible X has the trace c'u."""
 
 import numpy as np
-from scipy import sparse
 from scipy.linalg import pinvh
 from scipy.sparse.linalg import lsqr
 
-from sdpbench.arrays import Array
+from sdpbench.arrays import Array, dense
 from sdpbench.problems import SDP
 
-from .presolve import row_norms, scale_rows, used_columns
+from .rows import row_norms, scale_rows, used_columns
 
 TOLERANCE = 1e-10
 """How far an entry of sum u_i F_i may lie from the identity's."""
@@ -34,7 +33,7 @@ def trace_multipliers(sdp: SDP, blocks: int | None = None) -> Array | None:
     u, stop = lsqr(F.T, identity, atol=1e-15, btol=1e-15, conlim=0, iter_lim=50 if small else 2000)[:2]
     if stop == LSQR_STEPS_EXHAUSTED and small:
         gram = F @ F.T
-        inverse = pinvh(gram.toarray() if sparse.issparse(gram) else gram)
+        inverse = pinvh(dense(gram))
         for _ in range(3):
             u += inverse @ (F @ (identity - F.T @ u))
     return np.asarray(scale * u) if np.abs(F.T @ u - identity).max() <= TOLERANCE else None

@@ -13,6 +13,7 @@ from sdpbench.driver import Iterate, drive
 from sdpbench.errors import InputError
 from sdpbench.problems import SDP, MaxCut, Problem
 from sdpbench.problems.eigenvalue import EigenvalueProblem
+from sdpbench.problems.maxcut import typical_entry
 from sdpbench.settings import Settings
 from sdpbench.solution import Solution
 
@@ -60,8 +61,8 @@ class Measure:
         self._general, self._floor = isinstance(problem, SDP), 0.0
         if isinstance(problem, EigenvalueProblem):
             self._floor = problem.floor
-        elif isinstance(problem, MaxCut) and problem.C.nnz:
-            self._floor = float(np.abs(problem.C.data).mean())
+        elif isinstance(problem, MaxCut):
+            self._floor = typical_entry(problem.C)
 
     def scale(self, *bounds: float) -> float:
         """Return what the gap between two bounds is divided by. An infinite bound counts as the other one."""

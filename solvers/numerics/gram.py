@@ -3,9 +3,10 @@
 import numpy as np
 from scipy import sparse
 from scipy.linalg.lapack import dpotrs, dpstrf
-from scipy.sparse.linalg import splu
 
-from sdpbench.arrays import Array, Matrix
+from sdpbench.arrays import Array, Matrix, dense
+
+from .sparse_factor import factorise_sparse
 
 DEPENDENT = 1e-13
 """A row of unit length depends on the others if its squared distance from their span is below this."""
@@ -26,11 +27,12 @@ class Gram:
         scaling = sparse.diags_array(self._scale)
         self._unit = scaling @ gram @ scaling
         if sparse.issparse(gram) and len(squares) > DENSE_ROWS and filled < 0.05 * len(squares) ** 2:
-            shifted = sparse.csc_array(self._unit + DEPENDENT * sparse.eye_array(len(squares)))
-            self._lu = splu(shifted, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.0)
-            self._solve = self._solve_sparse
-            return
-        factor, order, rank, _ = dpstrf(self._unit.toarray() if sparse.issparse(gram) else self._unit, tol=DEPENDENT)
+            zero_rows = sparse.diags_array((squares == 0).astype(float))
+            self._solve_shifted, _ = factorise_sparse(self._unit + zero_rows, DEPENDENT)
+            if self._solve_shifted is not None:
+                self._solve = self._solve_sparse
+                return
+        factor, order, rank, _ = dpstrf(dense(self._unit), tol=DEPENDENT)
         self._cholesky, self._kept = np.asfortranarray(factor[:rank, :rank]), order[:rank] - 1
         self._solve = self._solve_dense
 
@@ -41,8 +43,8 @@ class Gram:
         return b
 
     def _solve_sparse(self, b: Array) -> Array:
-        w = self._lu.solve(b)
-        return np.asarray(w + self._lu.solve(b - self._unit @ w))
+        w = self._solve_shifted(b)
+        return np.asarray(w + self._solve_shifted(b - self._unit @ w))
 
     def _solve_dense(self, b: Array) -> Array:
         w = np.zeros(len(b))

@@ -14,6 +14,7 @@ import numpy as np
 from scipy import sparse
 
 from sdpbench.arrays import Array, Indices, Sparse
+from sdpbench.problems.maxcut import typical_entry
 
 from . import mixing_kernels as kernels
 from .band import Band
@@ -200,7 +201,7 @@ class Mixing:
 
 def gap_scale(C: Sparse) -> Callable[[float], float]:
     """Return what a max-cut gap is relative to: the value, or the mean size of C's entries if that is more."""
-    floor = float(np.abs(C.data).sum()) / max(int(np.count_nonzero(C.data)), 1) or 1.0
+    floor = typical_entry(C)
     return lambda value: max(abs(value), floor)
 
 

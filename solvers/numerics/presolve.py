@@ -10,9 +10,10 @@ import numpy as np
 from scipy import linalg, sparse
 from scipy.sparse.csgraph import connected_components
 
-from sdpbench.arrays import Array, Indices, Matrix
+from sdpbench.arrays import Array, Indices, Matrix, dense
 from sdpbench.problems import SDP
 
+from .rows import row_norms, scale_rows
 from .sparse_factor import factorise_sparse, stays_sparse
 
 SUSPECT_PIVOT = 1e-12
@@ -53,32 +54,6 @@ def independent_constraints(sdp: SDP) -> Reduction:
     return Reduction(np.flatnonzero(keep), ray)
 
 
-def row_norms(matrix: Matrix) -> Array:
-    """Return the Euclidean norm of each row."""
-    if not sparse.issparse(matrix):
-        return np.asarray(np.sqrt(np.einsum("ij,ij->i", matrix, matrix)))
-    rows = matrix.tocsr()
-    squares = sparse.csr_array((rows.data**2, rows.indices, rows.indptr), shape=rows.shape)
-    return np.asarray(np.sqrt(squares.sum(axis=1)))
-
-
-def scale_rows(matrix: Matrix, factors: Array) -> Matrix:
-    """Multiply each row by its factor."""
-    if not sparse.issparse(matrix):
-        return matrix * factors[:, None]
-    values = matrix.data * np.repeat(factors, np.diff(matrix.indptr))
-    return sparse.csr_array((values, matrix.indices.copy(), matrix.indptr.copy()), shape=matrix.shape)
-
-
-def used_columns(F: Matrix) -> tuple[Matrix, Array]:
-    """Drop the columns that hold only zeros. Return the rest, and their positions."""
-    if not sparse.issparse(F):
-        positions = np.flatnonzero(F.any(axis=0))
-        return (F if len(positions) == F.shape[1] else F[:, positions]), positions
-    positions, columns = np.unique(F.indices, return_inverse=True)
-    return sparse.csr_array((F.data, columns, F.indptr), shape=(F.shape[0], len(positions)), copy=True), positions
-
-
 def _entangled(F: Matrix, rows: Indices) -> Indices:
     """Peel off the rows that have an entry to themselves: no dependency can involve them."""
     for _ in range(PEELING_ROUNDS):
@@ -117,7 +92,7 @@ def _basis(gram: Matrix) -> tuple[Indices, Callable[[Array], Array]]:
             solve, _ = factorise_sparse(gram[basis][:, basis], 0.0)
         if solve is not None:
             return basis, solve
-    factor, order, rank, _ = linalg.lapack.dpstrf(gram.toarray() if sparse.issparse(gram) else gram, SUSPECT_PIVOT, 1)
+    factor, order, rank, _ = linalg.lapack.dpstrf(dense(gram), SUSPECT_PIVOT, 1)
     leading = np.asfortranarray(factor[:rank, :rank])
     return order[:rank] - 1, lambda right: linalg.cho_solve((leading, True), right, check_finite=False)
 

@@ -8,10 +8,10 @@ import numpy as np
 from scipy import linalg, sparse
 from scipy.sparse.linalg import splu
 
-from sdpbench.arrays import Array, Indices, Matrix
+from sdpbench.arrays import Array, Indices, Matrix, dense
 from sdpbench.problems import SDP, Batch
 
-from ..numerics.presolve import row_norms, scale_rows
+from ..numerics.rows import row_norms, scale_rows
 from .blocks import Congruence
 
 CHUNK_ENTRIES = 250_000
@@ -55,10 +55,6 @@ class ScaledConstraints:
                         columns = G[block][:, support]
                         np.dot(columns, core @ columns.T, out=image[block])
             yield rows, scaled.reshape(len(scaled), -1)
-
-
-def dense(matrix: Matrix) -> Array:
-    return np.asarray(matrix.toarray() if sparse.issparse(matrix) else matrix)
 
 
 def _pieces(batch: Batch, part: Matrix) -> list[list[Piece]]:

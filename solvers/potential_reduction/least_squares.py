@@ -16,12 +16,12 @@ from scipy import linalg, sparse
 from scipy.linalg import lapack
 from scipy.sparse.linalg import LinearOperator, lsqr
 
-from sdpbench.arrays import Array
+from sdpbench.arrays import Array, dense
 from sdpbench.problems import SDP
 
-from ..numerics.presolve import scale_rows
+from ..numerics.rows import scale_rows
 from .blocks import Congruence
-from .constraints import ScaledConstraints, Span, definite_solver, dense
+from .constraints import ScaledConstraints, Span, definite_solver
 from .options import Technique
 
 QR_OPERATIONS = 3e6

@@ -5,7 +5,7 @@ import numpy as np
 from sdpbench.arrays import Array
 from sdpbench.problems import SDP
 
-from ..numerics.presolve import row_norms
+from ..numerics.rows import row_norms
 from ..numerics.spectrum import eigenvalues
 from .constraints import Span
 

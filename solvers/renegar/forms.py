@@ -13,7 +13,7 @@ from sdpbench.errors import NotApplicable
 from sdpbench.problems import SDP
 from sdpbench.solution import Claim, Solution
 
-from ..numerics.presolve import row_norms
+from ..numerics.rows import row_norms
 from ..numerics.spectrum import Spectrum
 from .span import ScaledSpan, Span
 

@@ -8,7 +8,7 @@ from sdpbench.problems import Cone
 from sdpbench.problems.general import by_nature
 
 from ..numerics.gram import Gram
-from ..numerics.presolve import used_columns
+from ..numerics.rows import used_columns
 
 
 class Span:

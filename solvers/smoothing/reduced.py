@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import sparse
 
-from sdpbench.arrays import Array
+from sdpbench.arrays import Array, dense
 from sdpbench.problems import Packing
 
 from .model import Congruence, Triangle
@@ -47,5 +47,5 @@ class ReducedConstraints:
         step = max(CHUNK_ENTRIES // self.n**2, 1)
         for start in range(0, self.m, step):
             rows = slice(start, start + step)
-            A = self.A[rows].toarray() if sparse.issparse(self.A) else self.A[rows]
+            A = dense(self.A[rows])
             yield rows, self.congruence.reduce(A.reshape(-1, self.n, self.n).astype(float, copy=False))

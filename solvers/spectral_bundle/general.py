@@ -13,7 +13,7 @@ from sdpbench.solution import Block, Factor, Solution
 
 from ..numerics.constant_trace import trace_multipliers
 from ..numerics.packed import layout, pack, unpack
-from ..numerics.presolve import row_norms, scale_rows, used_columns
+from ..numerics.rows import row_norms, scale_rows, used_columns
 from .pencil import Answer, Pencil, Side
 
 LARGEST_SIDE = 2000

@@ -11,10 +11,11 @@ from scipy import sparse
 
 from sdpbench.arrays import Array, Matrix
 from sdpbench.problems import MaxCut
+from sdpbench.problems.maxcut import typical_entry
 from sdpbench.solution import Factor, Solution
 
 from ..numerics.packed import layout
-from ..numerics.presolve import row_norms
+from ..numerics.rows import row_norms
 from .pencil import Answer, Pencil, Side
 from .products import CompiledMatrix
 
@@ -32,7 +33,7 @@ class MaxCutPencil(Pencil):
         self.n, self.side, self.memory = n, Side(np.zeros((n, 0)), np.zeros(0)), int(np.clip(200_000 // n, 8, 150))
         self.dtype = np.float32 if tol >= SINGLE_FROM_TOL and n >= SINGLE_FROM_ORDER else np.float64
         self.diagonal = C.diagonal()
-        self.floor = float(np.abs(C.data).sum()) / max(int(np.count_nonzero(C.data)), 1)
+        self.floor = typical_entry(C)
         edges = sparse.csr_array(C - sparse.diags_array(self.diagonal))
         size = float(np.abs(edges.data).max(initial=0.0)) or 1.0
         norms = row_norms(edges / size)

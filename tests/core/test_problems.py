@@ -53,3 +53,10 @@ def test_structure_is_recognised_only_where_it_is_exact():
         assert recognise(problem).general().fingerprint() == problem.fingerprint()
         assert recognise(SDP(problem.cone, problem.c, problem.F0, 2 * problem.F)).kind == "general"
         assert recognise(SDP(problem.cone, 2 * problem.c, problem.F0, problem.F)).kind == "general"
+
+
+@pytest.mark.parametrize("matrix", [np.eye(3, k=1), np.full((3, 3), np.nan), 1j * np.eye(3), np.ones((3, 2))])
+def test_structured_kinds_refuse_matrices_that_would_void_their_bounds(matrix):
+    for build in (MaxCut, MaxCut.from_adjacency, lambda M: Packing(np.eye(3), [M]), lambda M: Packing(M, [np.eye(3)])):
+        with pytest.raises(InputError):
+            build(matrix)

@@ -5,6 +5,7 @@ import pytest
 
 from sdpbench import SDP, Claim, Factor, Solution
 from sdpbench.problems import Convention
+from sdpbench.solution import Triangles
 from sdpbench.verify import verify
 
 
@@ -96,3 +97,16 @@ def test_false_infeasibility_claims_fail_at_any_scale(planted, seed, scale):
 def test_rounding_between_duplicated_constraints_proves_nothing():
     problem = SDP.from_blocks([0.3, 0.1 + 0.2], [np.zeros(1)], [[[1.0], [1.0]]])
     assert verify(problem, Solution(Claim.DUAL_INFEASIBLE, x=np.array([1.0, -1.0]))).verdict == "inaccurate"
+
+
+def test_a_row_with_tiny_coefficients_still_counts_against_a_ray():
+    bounded = SDP.from_blocks([-1.0], [np.array([0.0, -1.0])], [[[1.0, -1e-7]]])  # 0 <= x <= 1e7
+    assert verify(bounded, Solution(Claim.DUAL_INFEASIBLE, x=np.ones(1))).verdict == "inaccurate"
+    feasible = SDP.from_blocks([1.0], [np.array([1.0, 0.0])], [[[1e-7, 1.0]]])  # x >= 1e7
+    assert verify(feasible, Solution(Claim.PRIMAL_INFEASIBLE, X=[np.array([1.0, 0.0])])).verdict == "inaccurate"
+
+
+def test_triangles_do_not_excuse_an_x_of_the_wrong_length(planted):
+    problem, answer = planted()
+    triangles = Triangles(np.empty((0, 4), dtype=int), np.empty(0))
+    assert verify(problem, replace(answer, x=np.ones(2), triangles=triangles)).verdict == "inaccurate"

@@ -1,0 +1,32 @@
+"""The rows of a matrix that may be sparse or dense."""
+
+import numpy as np
+from scipy import sparse
+
+from sdpbench.arrays import Array, Matrix
+
+
+def row_norms(matrix: Matrix) -> Array:
+    """Return the Euclidean norm of each row."""
+    if not sparse.issparse(matrix):
+        return np.asarray(np.sqrt(np.einsum("ij,ij->i", matrix, matrix)))
+    rows = matrix.tocsr()
+    squares = sparse.csr_array((rows.data**2, rows.indices, rows.indptr), shape=rows.shape)
+    return np.asarray(np.sqrt(squares.sum(axis=1)))
+
+
+def scale_rows(matrix: Matrix, factors: Array) -> Matrix:
+    """Multiply each row by its factor."""
+    if not sparse.issparse(matrix):
+        return matrix * factors[:, None]
+    values = matrix.data * np.repeat(factors, np.diff(matrix.indptr))
+    return sparse.csr_array((values, matrix.indices.copy(), matrix.indptr.copy()), shape=matrix.shape)
+
+
+def used_columns(F: Matrix) -> tuple[Matrix, Array]:
+    """Drop the columns that hold only zeros. Return the rest, and their positions."""
+    if not sparse.issparse(F):
+        positions = np.flatnonzero(F.any(axis=0))
+        return (F if len(positions) == F.shape[1] else F[:, positions]), positions
+    positions, columns = np.unique(F.indices, return_inverse=True)
+    return sparse.csr_array((F.data, columns, F.indptr), shape=(F.shape[0], len(positions)), copy=True), positions
