@@ -44,7 +44,7 @@ grids:
     # CVXOPT stands in for SeDuMi, which the paper ran to high accuracy.
     solvers: [cvxopt]
     tol: 1.0e-6
-    time_limit: 170
+    time_limit: 400
     quick: {instances: *small}
     paper: {instances: *all, memory_limit: 10000}
   optimum:
