@@ -214,6 +214,8 @@ def _crossover(published: pd.DataFrame, interior: pd.DataFrame) -> Finding | Non
     if not {1000, 10000} <= set(rows["m"]):
         return None
     ratio, finished = rows["seconds"] / rows["other_seconds"], rows["other_solved"].eq(True)
+    if (~finished & (ratio >= 1)).any():  # CVXOPT was stopped too soon to tell
+        return None
     as_claimed = ((ratio > 1) & finished).where(rows["m"] <= 1000, (ratio < 1) & rows["solved"])
     words = [
         f"{'' if done else 'under '}{value:.2g} at m = {m:,}"
