@@ -43,6 +43,7 @@ class YamlFile:
         raw = read_bytes(path)
         text = decode(raw, path).data.decode() if raw.strip() else ""
         text = re.sub(r"[ \t]+$", "", text, flags=re.MULTILINE)
+        text = re.sub("[\x80-\x9f]", "?", text)  # what a comment in another code page leaves, and YAML forbids
         try:
             values, root = yaml.load(text, _Loader), yaml.compose(text, _Loader)
         except yaml.MarkedYAMLError as error:

@@ -56,7 +56,7 @@ def test_a_mistake_is_named_with_its_line(plan, text, message):
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
 def test_a_config_reads_the_same_however_it_was_saved(plan, encoding):
-    saved = f"# Bürgisser\n{BASE}tol: 1e-6\t\n".replace("\n", "\r\n")
+    saved = f"# Bürgisser\u2026\n{BASE}tol: 1e-6\t\n".replace("\n", "\r\n")
     assert plan(saved, encoding).requests == plan().requests
 
 
