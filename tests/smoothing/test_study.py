@@ -52,11 +52,11 @@ def test_contrary_figures_break_every_rule(runs):
     assert holds(runs) == dict.fromkeys(STUDY["claims"], False)
 
 
-@pytest.mark.parametrize(("limit", "expected"), [(3e4, True), (1e4, False)])
+@pytest.mark.parametrize(("limit", "expected"), [(3e4, True), (1e4, None)])
 def test_a_stopped_peer_counts_only_if_it_ran_longer(runs, limit, expected):
     stopped = (runs["part"] == "interior") & (runs["instance"] == "10000,100")
     runs.loc[stopped, ["verdict", "solve_seconds", "time_limit"]] = ["time_limit", None, limit]
-    assert holds(runs)["crossover"] is expected
+    assert holds(runs).get("crossover") is expected  # a peer stopped too soon decides nothing
 
 
 def test_without_answers_nothing_is_decided(runs):
