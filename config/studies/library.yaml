@@ -4,7 +4,7 @@ grids:
   sdplib:
     solvers: all
     tol: 1.0e-6
-    time_limit: 5
+    time_limit: 20
     quick:
       solvers: [auto, interior-point, csdp, dsdp, sdpa, cvxopt, clarabel, scs]
       time_limit: 3
