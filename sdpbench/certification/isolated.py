@@ -13,7 +13,7 @@ from sdpbench.errors import InputError
 from sdpbench.files import atomic_write
 from sdpbench.results.enclosure import EnclosureRow
 from sdpbench.results.store import read_enclosure
-from sdpbench.runner.isolated import require_disk_space, supervise
+from sdpbench.runner.isolated import last_line, require_disk_space, supervise
 from sdpbench.runner.processes import describe_exit
 from sdpbench.sources import Source
 
@@ -60,8 +60,7 @@ def run(
         if (scratch / FAULT).exists():
             raise InputError((scratch / FAULT).read_text(encoding="utf-8"))
         if code:
-            last_line = log.strip().rpartition("\n")[2]
-            return request.unfinished(f"loading or checking ended with {describe_exit(code)}: {last_line}"), log
+            return request.unfinished(f"loading or checking ended with {describe_exit(code)}: {last_line(log)}"), log
         row = read_enclosure(scratch / RECORD)
         if save is None:
             return row, log

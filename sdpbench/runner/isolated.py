@@ -38,6 +38,9 @@ LOG_BYTES = 2**19
 _START = "import gc; gc.disable(); from {} import main; main()"
 """Collecting garbage while importing would only slow the start."""
 _NO_MEMORY = re.compile(r"memory allocation of \d+ bytes failed|bad_alloc|allocation failed|out of memory", re.I)
+_LAST_CHARACTERS = 2000
+"""A complaint about memory further from the log's end than this is not what ended the run."""
+_STACK_DUMP = "Fatal Python error: "
 _NOTICE_LINE = re.compile(re.escape(NOTICE) + r".*\n")
 
 
@@ -62,15 +65,25 @@ def run(request: Request, echo: Callable[[str], object] | None = None) -> Outcom
         if (scratch / "record.json").exists():
             row, trace = read_record(scratch / "record.json")
         if code:
-            row.exit, last_line = describe_exit(code), log.strip().rpartition("\n")[2]
-            row.verdict, row.reason = Verdict.CRASHED, f"loading or verifying ended with {row.exit}: {last_line}"
+            row.exit = describe_exit(code)
+            row.verdict, row.reason = Verdict.CRASHED, f"loading or verifying ended with {row.exit}: {last_line(log)}"
         if row.verdict == Verdict.CRASHED:
             require_disk_space(scratch, log)
-            if _NO_MEMORY.search(log[-2000:]):
+            if _NO_MEMORY.search(_without_stack_dump(log)[-_LAST_CHARACTERS:]):
                 row.verdict, row.reason = Verdict.MEMORY_LIMIT, "an allocation failed"
     row.started_at, row.versions = started_at, provenance.library_versions()
     row.cpu, row.commit = provenance.cpu_name(), provenance.commit()
     return Outcome(row, trace, log)
+
+
+def last_line(log: str) -> str:
+    return _without_stack_dump(log).strip().rpartition("\n")[2]
+
+
+def _without_stack_dump(log: str) -> str:
+    """After a fatal signal Python names it, and prints its stack and modules, which would hide the cause."""
+    before, start, dump = log.rpartition(_STACK_DUMP)
+    return before + start + dump.partition("\n")[0] if start else log
 
 
 def require_disk_space(scratch: Path, log: str) -> None:

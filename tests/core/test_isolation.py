@@ -85,6 +85,20 @@ def test_endless_allocation_is_a_memory_limit(run, body):
     assert run(body, "--memory-limit", 300)["verdict"] == "memory_limit"
 
 
+@pytest.mark.parametrize(
+    ("words", "verdict"),
+    [
+        ("memory allocation of 137976348672 bytes failed", "memory_limit"),
+        ("terminate called after throwing an instance of 'std::bad_alloc'", "memory_limit"),
+        ("assertion failed: index < length", "crashed"),
+    ],
+)
+def test_a_library_that_aborts_is_judged_by_its_last_words(run, words, verdict):
+    """Rust and C++ abort when an allocation fails. With SciPy loaded, Python's stack dump then fills a page."""
+    row = run(f"import scipy.io, scipy.optimize\nprint({words!r}, flush=True)\nos.abort()")
+    assert (row["verdict"], row["exit"]) == (verdict, "signal SIGABRT")
+
+
 def test_peak_memory_is_the_solvers_own(run):
     small, large = run("return answer()"), run("np.ones(25 * 2**20)\nreturn answer()")
     assert large["peak_memory_mb"] - small["peak_memory_mb"] == pytest.approx(200, abs=15)
