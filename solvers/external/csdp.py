@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from sdpbench.arrays import Array
-from sdpbench.errors import NotApplicable
 from sdpbench.problems import Problem
 from sdpbench.settings import Settings
 from sdpbench.solution import Claim, OwnClock, Solution
@@ -43,7 +42,7 @@ def solve(data: Workspace, settings: Settings[dict[str, Any]]) -> Transcript | N
     if transcript and re.search("allocation failed|failed to allocate", transcript.text, re.IGNORECASE):
         raise MemoryError("CSDP could not allocate its storage")
     if transcript and "too large to be solved in 32 bit mode" in transcript.text:
-        raise NotApplicable("this build of CSDP has 32-bit indices, and the problem is too large for them")
+        raise MemoryError("this build of CSDP has 32-bit indices, and the problem is too large for them")
     return transcript
 
 

@@ -105,8 +105,9 @@ def _conelp(
             return None
         if "domain error" not in str(error):
             raise InputError(f"CVXOPT refuses the options {own}: {error}") from None
-    except ArithmeticError:
-        pass
+    except ArithmeticError as error:
+        if "INT_MAX" in str(error):
+            raise MemoryError("CVXOPT has 32-bit indices, and the problem is too large for them") from None
     return {"status": "unknown", "x": None, "y": None, "z": None, "iterations": None}
 
 

@@ -19,7 +19,7 @@ from scipy import sparse
 from scipy.io import loadmat, savemat
 
 from sdpbench.arrays import Array
-from sdpbench.errors import NotApplicable, Unavailable
+from sdpbench.errors import Unavailable
 from sdpbench.problems import Problem
 from sdpbench.settings import Settings
 from sdpbench.solution import Claim, OwnClock, Solution
@@ -114,7 +114,7 @@ def prepare(
     At = sparse.csc_array(posed.A).sorted_indices()
     At.eliminate_zeros()
     if BYTES_PER_ENTRY * max(At.nnz + At.shape[1], At.shape[0]) > LARGEST_VARIABLE:
-        raise NotApplicable("the constraints are too large for the MATLAB file that takes them to Octave")
+        raise MemoryError("the constraints are too large for the MATLAB file that takes them to Octave")
     cones = posed.cones
     sizes = {"f": [cones.zero], "l": [cones.nonnegative], "q": cones.second_order, "r": cones.rotated, "s": cones.psd}
     session = Session(toolbox, posed, options, TemporaryDirectory(prefix=f"sdpbench-{toolbox.name}-"))

@@ -72,7 +72,11 @@ def test_programs_leave_the_working_folder_alone(solver, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize(
     ("solver", "program", "message"),
-    [("csdp", "csdp", "Storage allocation failed!"), ("dsdp", "dsdp5", "Memory Error in routine 'DSDPSetup'.")],
+    [
+        ("csdp", "csdp", "Storage allocation failed!"),
+        ("csdp", "csdp", "This problem is too large to be solved in 32 bit mode!"),
+        ("dsdp", "dsdp5", "Memory Error in routine 'DSDPSetup'."),
+    ],
 )
 def test_a_program_without_memory_raises(solver, program, message, tmp_path, monkeypatch):
     from importlib import import_module
@@ -83,6 +87,12 @@ def test_a_program_without_memory_raises(solver, program, message, tmp_path, mon
     adapter = import_module(f"sdpbench.solvers.external.{solver}")
     with pytest.raises(MemoryError):
         adapter.solve(adapter.convert(CASES["one-block"].problem, Settings({})), Settings({}))
+
+
+def test_a_problem_beyond_cvxopts_indices_is_a_matter_of_memory():
+    """Its dense factorisation has n^2 m = 2.5e9 entries, and 2^31 is 2.1e9."""
+    with pytest.raises(MemoryError, match="32-bit"):
+        solve(sdpbench.load("theta:n=500,edges=10000,seed=0"), "cvxopt")
 
 
 @pytest.mark.parametrize("solver", ["sdpa", "csdp"])
