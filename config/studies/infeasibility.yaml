@@ -8,6 +8,6 @@ grids:
       time_limit: 3
       instances: [{files: "liu-pataki/*_10_10_1.mat"}]
     paper:
-      solvers: [auto, interior-point, csdp, dsdp, sdpa, cvxopt, clarabel, scs]
+      solvers: [auto, interior-point, csdp, dsdp, sdpa, sedumi, sdpt3, cvxopt, clarabel, scs]
       time_limit: 10
       set: liu-pataki
