@@ -45,7 +45,7 @@ lint: $(READY)
 
 # The report of each folder of stored tables, from those alone.
 published: $(READY)
-	for tables in $(dir $(wildcard results/published/*/manifest.json)) results/published; do \
+	for tables in $(dir $(shell find results/published -name manifest.json | sort)); do \
 		.venv/bin/sdpbench report $$tables reports/$${tables#results/} || exit; \
 	done
 

@@ -8,7 +8,7 @@ import pytest
 from sdpbench import load_results
 from sdpbench.report import build_report
 
-PUBLISHED = Path(__file__).parents[2] / "results/published"
+PUBLISHED = Path(__file__).parents[2] / "results/published/format-1"
 
 
 @pytest.mark.parametrize("folder", [PUBLISHED, PUBLISHED / "speed"], ids=["paper", "speed"])

@@ -36,3 +36,13 @@ def test_a_part_replaces_its_own_study_and_keeps_the_others(results, run, tmp_pa
     assert list(found.runs.instance) == ["new", "=kept"] and list(found.runs.solve_seconds) == [1 / 3, 1 / 3]
     assert list(found.traces.run_id) == [kept.run_id]
     assert list(found.memberships.study) == found.manifest["studies"] == ["field", "library"]
+
+
+def test_a_study_can_be_added_a_grid_at_a_time(results, run, tmp_path):
+    published = tmp_path / "published"
+    script("publish-results", "--to", published, results([run("csdp", "easy", 1)], study="field", part="sdp"))
+    script("publish-results", "--to", published, "--add", results([run("csdp", "hard", 2)], study="field", part="hard"))
+
+    found = load_results(published)
+    joined = found.runs.merge(found.memberships, on="run_id")
+    assert dict(zip(joined.part, joined.instance, strict=True)) == {"sdp": "easy", "hard": "hard"}
