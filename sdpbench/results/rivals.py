@@ -4,6 +4,7 @@ import statistics
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from sdpbench.results.order import natural
 from sdpbench.results.ranking import HEADLINE_SECONDS, RESOLUTION
@@ -32,17 +33,35 @@ class Side:
         """The seconds to a verified answer, or the time limit where there is none."""
         return max(min(verified_timing(self.repeats).median, time_limit(self.repeats[0])), RESOLUTION)
 
+    @property
+    def start_up(self) -> float | None:
+        """The median seconds of importing or launching the solver, which older formats did not record."""
+        known = [run["startup_seconds"] for run in self.repeats if run["startup_seconds"] is not None]
+        return statistics.median(known) if known else None
+
 
 @dataclass(frozen=True)
 class Duel:
     instance: str
     own: Side
-    rival: Side
-    """The fastest that was verified; any if none was."""
+    rivals: Sequence[Side]
+
+    @cached_property
+    def rival(self) -> Side:
+        """The fastest that was verified; any if none was."""
+        return min(self.rivals, key=lambda side: (not side.verified, side.seconds, side.label))
 
     @property
     def speed_up(self) -> float:
         return self.rival.seconds / self.own.seconds
+
+    @property
+    def speed_up_with_start_up(self) -> float | None:
+        """What one solve in a new process gains. The rival is chosen again, since another may start sooner."""
+        theirs = [side.seconds + side.start_up for side in self.rivals if side.verified and side.start_up is not None]
+        if not theirs or not self.own.verified or self.own.start_up is None:
+            return None
+        return min(theirs) / (self.own.seconds + self.own.start_up)
 
     @property
     def lost(self) -> bool:
@@ -82,6 +101,13 @@ class Lead:
         return [duel for duel in self.counted if duel.own.verified or duel.rival.verified]
 
     @property
+    def mean_with_start_up(self) -> float | None:
+        """The geometric mean over `both_verified`, if all of those recorded their start-up."""
+        ratios = [duel.speed_up_with_start_up for duel in self.both_verified]
+        known = [ratio for ratio in ratios if ratio is not None]
+        return statistics.geometric_mean(known) if known and len(known) == len(ratios) else None
+
+    @property
     def verified(self) -> tuple[int, int]:
         """On how many of all the instances the solver was verified, and on how many some rival was."""
         return sum(duel.own.verified for duel in self.duels), sum(duel.rival.verified for duel in self.duels)
@@ -101,11 +127,10 @@ def find_lead(runs: Iterable[Run], solver: str, origin: str = "external") -> Lea
     attempted = [run for run in runs if run["verdict"] not in NOT_ATTEMPTED]
     own = grouped((run for run in attempted if run["label"] == solver), "instance")
     others = [run for run in attempted if run["origin"] == origin and run["label"] != solver and run["instance"] in own]
-    duels = []
-    for instance, group in sorted(grouped(others, "instance").items(), key=lambda item: natural(item[0])):
-        sides = map(Side, grouped(group, "label").values())
-        fastest = min(sides, key=lambda side: (not side.verified, side.seconds, side.label))
-        duels.append(Duel(instance, Side(own[instance]), fastest))
+    duels = [
+        Duel(instance, Side(own[instance]), [Side(repeats) for repeats in grouped(group, "label").values()])
+        for instance, group in sorted(grouped(others, "instance").items(), key=lambda item: natural(item[0]))
+    ]
     unmet = grouped(attempted, "instance").keys() - {duel.instance for duel in duels}
     return Lead(solver, sorted(grouped(others, "label")), duels, sorted(unmet, key=natural))
 

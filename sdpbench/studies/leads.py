@@ -25,8 +25,10 @@ def duel_table(lead: Lead) -> Table:
         {
             "instance": duel.instance,
             f"{lead.solver} (s)": outcome(duel.own.repeats),
+            "start-up (s)": duel.own.start_up,
             "fastest rival": duel.rival.label if duel.rival.verified else "all failed",
             "rival (s)": outcome(duel.rival.repeats) if duel.rival.verified else duel.rival.seconds,
+            "rival's start-up (s)": duel.rival.start_up if duel.rival.verified else None,
             "times as fast": duel.speed_up if duel.own.verified or duel.rival.verified else None,
             "in no mean": "possibly ill-posed" if duel.ill_posed else "milliseconds" if duel.brief else None,
         }

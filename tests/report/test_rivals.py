@@ -42,6 +42,22 @@ def test_a_rival_that_fails_most_of_its_repeats_is_not_verified(run):
     assert not duel.rival.verified and duel.speed_up == 10
 
 
+def test_start_up_can_change_the_rival_and_the_outcome(run, report):
+    rows = [
+        run("auto", "p", 0.5, origin="bundled", startup_seconds=1.5),
+        run("sedumi", "p", 1.0, startup_seconds=2.0),
+        run("csdp", "p", 1.5, startup_seconds=0.0),
+        run("scs", "p", 0.1, "inaccurate", startup_seconds=0.0),
+    ]
+    lead = find_lead(map(asdict, rows), "auto")
+    assert (mean_speed_up(lead.both_verified), lead.mean_with_start_up) == pytest.approx((1.0 / 0.5, 1.5 / 2.0))
+    page = (report(rows, study="field", part="sdp") / "studies/field.html").read_text()
+    assert "start-up added to its time, the factor is 0.75." in page
+
+    unrecorded = [run("auto", "q", 1, origin="bundled"), run("csdp", "q", 2)]
+    assert find_lead(map(asdict, rows + unrecorded), "auto").mean_with_start_up is None
+
+
 @pytest.mark.filterwarnings("error::sdpbench.report.studies.StudyWarning")
 @pytest.mark.parametrize(("study", "part"), [("speed", "gset"), ("library", "sdplib"), ("field", "sdp")])
 def test_each_study_states_the_lead_with_its_losses(report, rows, study, part):
