@@ -52,6 +52,12 @@ class Duel:
         return min(self.rivals, key=lambda side: (not side.verified, side.seconds, side.label))
 
     @property
+    def nearest_miss(self) -> Run | None:
+        """The most accurate answer of a rival, where none was verified."""
+        answers = [run for side in self.rivals for run in side.repeats if run["error"] is not None]
+        return None if self.rival.verified else min(answers, key=lambda run: run["error"], default=None)
+
+    @property
     def speed_up(self) -> float:
         return self.rival.seconds / self.own.seconds
 

@@ -18,6 +18,7 @@ LOOKS = {
     (False, True): ("ours not verified: it counts at its limit", hollow("X", BLUE)),
 }
 """The legend's entry and the marker, by whether the solver and its rival were verified."""
+MISS_COLUMNS = {"nearest miss": "label", "its error": "error", "its seconds": "solve_seconds"}
 
 
 def duel_table(lead: Lead) -> Table:
@@ -30,13 +31,14 @@ def duel_table(lead: Lead) -> Table:
             "rival (s)": outcome(duel.rival.repeats) if duel.rival.verified else duel.rival.seconds,
             "rival's start-up (s)": duel.rival.start_up if duel.rival.verified else None,
             "times as fast": duel.speed_up if duel.own.verified or duel.rival.verified else None,
+            **{title: (duel.nearest_miss or {}).get(field) for title, field in MISS_COLUMNS.items()},
             "in no mean": "possibly ill-posed" if duel.ill_posed else "milliseconds" if duel.brief else None,
         }
         for duel in lead.duels
     ]
     frame = pd.DataFrame(rows, dtype=object).dropna(axis="columns", how="all")
     runs = [run for duel in lead.duels for side in (duel.own, duel.rival) for run in side.repeats]
-    return Measured(frame, dict.fromkeys(frame.columns, ".3g"), runs=runs)
+    return Measured(frame, dict.fromkeys(frame.columns, ".3g") | {"its error": ".1e"}, runs=runs)
 
 
 def lead_figure(leads: Mapping[str, Lead]) -> Figure:

@@ -111,7 +111,7 @@ def test_a_user_gets_no_winner_from_noise_or_milliseconds(report, race, seconds,
 @pytest.mark.parametrize(("cpu_seconds", "warned"), [(0.99, False), (0.2, True)])
 def test_runs_that_were_kept_waiting_get_a_warning(report, race, cpu_seconds, warned):
     folder = report(race({"auto": 1}, cpu_seconds=cpu_seconds) + race({"csdp": 4}, cpu_seconds=4))
-    assert ("In 3 of the 6 solves the wall time" in text(folder / "index.html")) == warned
+    assert ("In 3 of this report's 6 solves the wall time" in text(folder / "index.html")) == warned
     assert ("the order may be wrong" in text(folder / "families/toy.html")) == warned
     assert "machine to itself" not in text(folder / "index.html")
 

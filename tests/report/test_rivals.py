@@ -2,6 +2,7 @@
 
 from dataclasses import asdict
 
+import pandas as pd
 import pytest
 
 from sdpbench.results.rivals import find_lead, mean_speed_up
@@ -34,6 +35,16 @@ def test_the_means_count_what_they_say(rows):
     assert lead.verified == (5, 5) and len(lead.duels) == 7 and lead.unmet == ["unmet"]
     assert [duel.instance for duel in lead.lost] == ["lost", "only theirs"]
     assert lead.fastest_rivals == [("csdp", 4), ("sdpa", 1)] and lead.rivals == ["csdp", "scs", "sdpa"]
+
+
+def test_where_no_rival_passes_the_most_accurate_one_is_named(rows, run, report):
+    rows.append(run("sdpa", "only ours", 3.0, "inaccurate", error=2e-6))
+    misses = {duel.instance: duel.nearest_miss for duel in find_lead(map(asdict, rows), "auto").duels}
+    assert [instance for instance, miss in misses.items() if miss] == ["only ours"]
+    table = pd.read_csv(
+        report(rows, study="field", part="sdp") / "files/studies/field.sdp-external.csv", index_col="instance"
+    )
+    assert list(table.loc["only ours", ["nearest miss", "its error", "its seconds"]]) == ["sdpa", 2e-6, 3.0]
 
 
 def test_a_rival_that_fails_most_of_its_repeats_is_not_verified(run):
