@@ -8,10 +8,12 @@ import pytest
 from sdpbench import load_results
 from sdpbench.report import build_report
 
-PUBLISHED = Path(__file__).parents[2] / "results/published/format-1"
+PUBLISHED = Path(__file__).parents[2] / "results/published"
 
 
-@pytest.mark.parametrize("folder", [PUBLISHED, PUBLISHED / "speed"], ids=["paper", "speed"])
+@pytest.mark.parametrize(
+    "folder", [PUBLISHED, PUBLISHED / "speed", PUBLISHED.with_name("staged")], ids=["paper", "speed", "staged"]
+)
 def test_the_tables_open_whole(folder):
     results = load_results(folder)
     assert results.runs.run_id.is_unique
