@@ -1,6 +1,5 @@
 """The front page, apart from its advice: the user's own comparison, the findings and the machine."""
 
-import statistics
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -9,7 +8,7 @@ from sdpbench.report.leaderboard import Overall, contests_by_tolerance
 from sdpbench.report.sheet import Sheet
 from sdpbench.report.standings import Board
 from sdpbench.report.studies import Study
-from sdpbench.results.repeats import Run, grouped, records
+from sdpbench.results.repeats import Run, grouped, median_start_up, records
 from sdpbench.results.row import NOT_ATTEMPTED
 
 OWN_STUDIES = ("own", "sets")
@@ -56,15 +55,12 @@ def version_sheet(runs: Sequence[Run]) -> Sheet:
     def joined(group: Sequence[Run], field: str) -> str | None:
         return "; ".join(sorted({run[field] for run in group if run[field]})) or None
 
-    def known(group: Sequence[Run], field: str) -> list[float]:
-        return [run[field] for run in group if run[field] is not None]
-
     rows = [
         {
             "solver": solver,
             "origin": joined(group, "origin"),
-            "start-up (s)": statistics.median(starts) if (starts := known(group, "startup_seconds")) else None,
-            "compiling (s)": max(known(group, "compile_seconds"), default=None) or None,
+            "start-up (s)": median_start_up(group),
+            "compiling (s)": max(run["compile_seconds"] or 0.0 for run in group) or None,
             "version": joined(group, "solver_version"),
             "BLAS": joined(group, "blas"),
         }

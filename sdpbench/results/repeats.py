@@ -75,6 +75,12 @@ def verified_timing(repeats: Sequence[Run]) -> Timing:
     return timing([run["solve_seconds"] if run["verdict"] in VERIFIED else None for run in repeats])
 
 
+def median_start_up(runs: Iterable[Run]) -> float | None:
+    """Return the median seconds of importing or launching the solver, which older formats did not record."""
+    known = [run["startup_seconds"] for run in runs if run["startup_seconds"] is not None]
+    return statistics.median(known) if known else None
+
+
 def usual_verdict(repeats: Sequence[Run]) -> str:
     """Return the most frequent verdict; a verified one only if more than half of the repeats were verified."""
     passed = [run["verdict"] for run in repeats if run["verdict"] in VERIFIED]

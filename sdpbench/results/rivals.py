@@ -8,7 +8,7 @@ from functools import cached_property
 
 from sdpbench.results.order import natural
 from sdpbench.results.ranking import HEADLINE_SECONDS, RESOLUTION
-from sdpbench.results.repeats import Run, grouped, time_limit, verified_timing
+from sdpbench.results.repeats import Run, grouped, median_start_up, time_limit, verified_timing
 from sdpbench.results.row import NOT_ATTEMPTED
 
 DEFAULT_SOLVER = "auto"
@@ -35,9 +35,7 @@ class Side:
 
     @property
     def start_up(self) -> float | None:
-        """The median seconds of importing or launching the solver, which older formats did not record."""
-        known = [run["startup_seconds"] for run in self.repeats if run["startup_seconds"] is not None]
-        return statistics.median(known) if known else None
+        return median_start_up(self.repeats)
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ import pandas as pd
 from matplotlib.figure import Figure as Canvas
 
 from sdpbench.results.rivals import Lead
+from sdpbench.studies.benchmark import ERROR_FORMAT
 from sdpbench.studies.comparison import outcome
 from sdpbench.studies.measured import Measured
 from sdpbench.studies.model import Figure, Table
@@ -38,7 +39,7 @@ def duel_table(lead: Lead) -> Table:
     ]
     frame = pd.DataFrame(rows, dtype=object).dropna(axis="columns", how="all")
     runs = [run for duel in lead.duels for side in (duel.own, duel.rival) for run in side.repeats]
-    return Measured(frame, dict.fromkeys(frame.columns, ".3g") | {"its error": ".1e"}, runs=runs)
+    return Measured(frame, dict.fromkeys(frame.columns, ".3g") | {"its error": ERROR_FORMAT}, runs=runs)
 
 
 def lead_figure(leads: Mapping[str, Lead]) -> Figure:
