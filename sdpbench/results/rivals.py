@@ -49,7 +49,7 @@ class Duel:
         """The fastest that was verified; any if none was."""
         return min(self.rivals, key=lambda side: (not side.verified, side.seconds, side.label))
 
-    @property
+    @cached_property
     def nearest_miss(self) -> Run | None:
         """The most accurate answer of a rival, where none was verified."""
         answers = [run for side in self.rivals for run in side.repeats if run["error"] is not None]
@@ -92,12 +92,17 @@ class Lead:
 
     @property
     def counted(self) -> list[Duel]:
-        """The duels that may enter a mean: neither possibly ill-posed, nor over in milliseconds on both sides."""
+        """The duels that are neither possibly ill-posed, nor over in milliseconds on both sides."""
         return [duel for duel in self.duels if not (duel.ill_posed or duel.brief)]
 
     @property
+    def with_ill_posed(self) -> list[Duel]:
+        """`both_verified` with the possibly ill-posed instances, since leaving those out can favour either side."""
+        return [duel for duel in self.duels if duel.own.verified and duel.rival.verified and not duel.brief]
+
+    @property
     def both_verified(self) -> list[Duel]:
-        return [duel for duel in self.counted if duel.own.verified and duel.rival.verified]
+        return [duel for duel in self.with_ill_posed if not duel.ill_posed]
 
     @property
     def one_verified(self) -> list[Duel]:
@@ -109,7 +114,7 @@ class Lead:
         """The geometric mean over `both_verified`, if all of those recorded their start-up."""
         ratios = [duel.speed_up_with_start_up for duel in self.both_verified]
         known = [ratio for ratio in ratios if ratio is not None]
-        return statistics.geometric_mean(known) if known and len(known) == len(ratios) else None
+        return _mean(known) if len(known) == len(ratios) else None
 
     @property
     def verified(self) -> tuple[int, int]:
@@ -140,5 +145,9 @@ def find_lead(runs: Iterable[Run], solver: str, origin: str = "external") -> Lea
 
 
 def mean_speed_up(duels: Sequence[Duel]) -> float | None:
+    return _mean([duel.speed_up for duel in duels])
+
+
+def _mean(ratios: Sequence[float]) -> float | None:
     """Return the geometric mean, without a shift."""
-    return statistics.geometric_mean(duel.speed_up for duel in duels) if duels else None
+    return statistics.geometric_mean(ratios) if ratios else None

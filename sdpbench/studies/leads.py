@@ -6,19 +6,22 @@ from functools import partial
 import pandas as pd
 from matplotlib.figure import Figure as Canvas
 
-from sdpbench.results.rivals import Lead
+from sdpbench.results.rivals import Duel, Lead
 from sdpbench.studies.benchmark import ERROR_FORMAT
 from sdpbench.studies.comparison import outcome
 from sdpbench.studies.measured import Measured
 from sdpbench.studies.model import Figure, Table
-from sdpbench.studies.style import BLUE, GREY, hollow, literal
+from sdpbench.studies.style import BLUE, GREY, ORANGE, hollow, literal
 
+BOTH, ILL_POSED = "both verified", "both verified, possibly ill-posed"
+ONLY_OURS, ONLY_THEIRS = "no rival verified: it counts at its limit", "ours not verified: it counts at its limit"
 LOOKS = {
-    (True, True): ("both verified", {"marker": "o", "color": BLUE, "alpha": 0.6, "linestyle": "none"}),
-    (True, False): ("no rival verified: it counts at its limit", hollow(">", BLUE)),
-    (False, True): ("ours not verified: it counts at its limit", hollow("X", BLUE)),
+    BOTH: {"marker": "o", "color": BLUE, "alpha": 0.6, "linestyle": "none"},
+    ILL_POSED: {"marker": "D", "color": ORANGE, "alpha": 0.6, "linestyle": "none", "markersize": 5},
+    ONLY_OURS: hollow(">", BLUE),
+    ONLY_THEIRS: hollow("X", BLUE),
 }
-"""The legend's entry and the marker, by whether the solver and its rival were verified."""
+"""The marker of each entry of the legend."""
 MISS_COLUMNS = {"nearest miss": "label", "its error": "error", "its seconds": "solve_seconds"}
 
 
@@ -33,7 +36,7 @@ def duel_table(lead: Lead) -> Table:
             "rival's start-up (s)": duel.rival.start_up if duel.rival.verified else None,
             "times as fast": duel.speed_up if duel.own.verified or duel.rival.verified else None,
             **{title: (duel.nearest_miss or {}).get(field) for title, field in MISS_COLUMNS.items()},
-            "in no mean": "possibly ill-posed" if duel.ill_posed else "milliseconds" if duel.brief else None,
+            "remark": "possibly ill-posed" if duel.ill_posed else "milliseconds" if duel.brief else None,
         }
         for duel in lead.duels
     ]
@@ -43,16 +46,25 @@ def duel_table(lead: Lead) -> Table:
 
 
 def lead_figure(leads: Mapping[str, Lead]) -> Figure:
-    """Draw a row for each lead, under its title, with a mark for each instance that enters a mean."""
-    return Figure(partial(_draw, leads), size=(7.4, 1.2 + 0.42 * len(leads)))
+    """Draw a row for each lead, under its title, with a mark for each instance that enters one of its means."""
+    return Figure(partial(_draw, leads), size=(7.4, 1.4 + 0.42 * len(leads)))
+
+
+def _entry(duel: Duel) -> str:
+    if duel.own.verified and duel.rival.verified:
+        return ILL_POSED if duel.ill_posed else BOTH
+    return ONLY_OURS if duel.own.verified else ONLY_THEIRS
 
 
 def _draw(leads: Mapping[str, Lead], canvas: Canvas) -> None:
     axes = canvas.subplots()
-    marks = [(duel, row) for row, lead in enumerate(leads.values()) for duel in lead.one_verified]
-    for verified, (label, look) in LOOKS.items():
-        chosen = [(duel.speed_up, row) for duel, row in marks if (duel.own.verified, duel.rival.verified) == verified]
-        if chosen:
+    marks = [
+        (duel, row)
+        for row, lead in enumerate(leads.values())
+        for duel in lead.one_verified + [duel for duel in lead.with_ill_posed if duel.ill_posed]
+    ]
+    for label, look in LOOKS.items():
+        if chosen := [(duel.speed_up, row) for duel, row in marks if _entry(duel) == label]:
             axes.plot(*zip(*chosen, strict=True), label=label, **look)
     axes.axvline(1, color=GREY, linewidth=1)
     axes.set_yticks(range(len(leads)), [literal(title) for title in leads])
@@ -60,4 +72,4 @@ def _draw(leads: Mapping[str, Lead], canvas: Canvas) -> None:
     axes.set_xlabel("times as fast as the fastest external solver on the instance")
     axes.xaxis.set_major_formatter("{x:g}")
     if marks:
-        canvas.legend(loc="outside lower center", ncols=len(LOOKS))
+        canvas.legend(loc="outside lower center", ncols=2)

@@ -32,6 +32,7 @@ def test_the_means_count_what_they_say(rows):
     assert [duel.instance for duel in lead.both_verified] == ["lost", "won"]
     assert mean_speed_up(lead.both_verified) == pytest.approx((8 * 0.5) ** (1 / 2))
     assert mean_speed_up(lead.one_verified) == pytest.approx((8 * 0.5 * 16 * 0.25) ** (1 / 4))
+    assert mean_speed_up(lead.with_ill_posed) == pytest.approx((8 * 0.5 * 9) ** (1 / 3))
     assert lead.verified == (5, 5) and len(lead.duels) == 7 and lead.unmet == ["unmet"]
     assert [duel.instance for duel in lead.lost] == ["lost", "only theirs"]
     assert lead.fastest_rivals == [("csdp", 4), ("sdpa", 1)] and lead.rivals == ["csdp", "scs", "sdpa"]
@@ -74,4 +75,5 @@ def test_start_up_can_change_the_rival_and_the_outcome(run, report):
 def test_each_study_states_the_lead_with_its_losses(report, rows, study, part):
     page = " ".join((report(rows, study=study, part=part) / f"studies/{study}.html").read_text().split())
     assert "On the 2 where both are, it is <strong>2.0 times</strong>" in page
+    assert "may be ill-posed, both are verified on 3, and the factor is 3.3." in page
     assert "It is beaten on lost, only theirs." in page and "one side did not take them: unmet." in page
