@@ -78,9 +78,9 @@ def find_advice(runs: Sequence[Run], shift: float) -> tuple[list[Advice], list[K
     advice, unsupported = [], []
     for kind in kinds():
         instances = sorted(filter(kind.holds, by_instance), key=natural)
-        own = without_ill_posed([run for instance in instances for run in by_instance[instance]])
-        if contest := max(_candidates(own, shift), key=_evidence, default=None):
-            advice.append(Advice(kind, Board(contest), instances))
+        own = [run for instance in instances for run in by_instance[instance]]
+        if found := _advise(kind, instances, own, shift):
+            advice.append(found)
         elif instances:
             unsupported.append(kind)
     return advice, unsupported
@@ -99,6 +99,7 @@ def advice_sheet(advice: Sequence[Advice]) -> Sheet:
             "best external": each.external.solver,
             "external solved": each.external.solved,
             "external mean (s)": each.external.mean,
+            "possibly ill-posed": len(each.board.contest.ill_posed),
         }
         for each in advice
     ]
@@ -106,6 +107,17 @@ def advice_sheet(advice: Sequence[Advice]) -> Sheet:
     conditions = describe(runs, advice[0].board.contest.shift) if advice else ""
     formats = {"accuracy": TOLERANCE, "bundled mean (s)": ".3g", "external mean (s)": ".3g"}
     return Sheet.of_records(rows, formats, conditions)
+
+
+def _advise(kind: Kind, instances: Sequence[str], runs: Sequence[Run], shift: float) -> Advice | None:
+    """Instances that may be ill-posed can make up the number, but only for a choice that the others make too."""
+    for admitted in (without_ill_posed(runs), runs):
+        if contest := max(_candidates(admitted, shift), key=_evidence, default=None):
+            advice = Advice(kind, Board(contest), instances)
+            others = advice.board.without_ill_posed
+            if not contest.ill_posed or (others and Advice(kind, others, instances).choice == advice.choice):
+                return advice
+    return None
 
 
 def _candidates(runs: Sequence[Run], shift: float) -> Iterator[Contest]:

@@ -70,6 +70,16 @@ def test_weak_evidence_gives_no_advice(race):
     assert not advised(race({"auto": 1, "csdp": 4}, ["mine/theta1.dat-s", "theta2.dat-s", "theta3.dat-s"]))
 
 
+def test_ill_posed_instances_only_make_up_the_number_for_a_choice_that_the_others_make(report, race):
+    doubtful = [f"theta:n={n}" for n in (10, 20)]
+    agreeing, opposing = (race({"auto": time, "csdp": 4}, doubtful, ill_posed=True) for time in (1, 50))
+    few, enough = (race({"auto": 1, "csdp": 4}, names) for names in (THETAS[:2], THETAS))
+    assert advised(few + agreeing)["theta"].choice == ["auto"]
+    assert not advised(few + opposing)
+    assert advised(enough + opposing)["theta"].left_out == doubtful
+    assert "2 may be ill-posed" in text(report(few + agreeing) / "index.html")
+
+
 def test_the_comparison_with_the_most_external_solvers_decides(race):
     more = [f"theta:n={n}" for n in range(10)]
     advice = advised(race({"auto": 2, "csdp": 4, "scs": 1}) + race({"auto": 1, "csdp": 4}, more))["theta"]
