@@ -12,6 +12,7 @@ from sdpbench.report.enclosures import without_ill_posed
 from sdpbench.report.sheet import Sheet
 from sdpbench.report.standings import Board
 from sdpbench.results.entries import ACCURACIES, entries_at
+from sdpbench.results.noise import split_over_cpus
 from sdpbench.results.order import natural
 from sdpbench.results.ranking import HEADLINE_SECONDS, Contest, Standing, find_contests
 from sdpbench.results.repeats import Run, grouped
@@ -130,8 +131,9 @@ def _candidates(runs: Sequence[Run], shift: float) -> Iterator[Contest]:
         for contest in find_contests(entries, shift):
             if {"bundled", "external"} <= {run["origin"] for run in contest.runs}:
                 measurable = [name for place, name in enumerate(contest.instances) if _is_measurable(contest, place)]
-                if len(measurable) >= FEWEST_INSTANCES:
-                    narrowed = contest.only(measurable)
+                split = split_over_cpus(contest.runs)
+                if len(kept := [name for name in measurable if name not in split]) >= FEWEST_INSTANCES:
+                    narrowed = contest.only(kept)
                     if narrowed.winners and Board(narrowed).like_with_like:
                         yield narrowed
 

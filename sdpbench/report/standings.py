@@ -12,7 +12,7 @@ from sdpbench.report.conditions import describe
 from sdpbench.report.printing import show
 from sdpbench.report.sheet import Sheet
 from sdpbench.report.site import Page
-from sdpbench.results.noise import disturbed
+from sdpbench.results.noise import disturbed, split_over_cpus
 from sdpbench.results.ranking import HEADLINE_SECONDS, Contest, Standing
 
 FORMATS = {"mean (s)": ".3g", "spread (s)": ".2g", "relative": ".3g", "peak memory (MB)": ".0f"}
@@ -30,9 +30,13 @@ class Board:
         values = self.distinct(field)
         return " to ".join(dict.fromkeys(show(value) for value in values[:1] + values[-1:]))
 
+    @cached_property
+    def split(self) -> list[str]:
+        return split_over_cpus(self.contest.runs)
+
     @property
     def like_with_like(self) -> bool:
-        return len(self.distinct("cpu")) <= 1 and len(self.distinct("threads")) <= 1
+        return not self.split and len(self.distinct("threads")) <= 1
 
     @property
     def contested(self) -> bool:

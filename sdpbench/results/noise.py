@@ -1,11 +1,13 @@
-"""Whether other work on the machine slowed a run down, judged from the run's own two clocks.
+"""What makes times unfit to compare: runs on different CPUs, and a run that other work on the machine slowed down.
 
+The latter is judged from the run's own two clocks.
 A solver that has a core to itself uses at least a second of CPU time in each second of wall time, since one of its
 threads is always at work. Wall time beyond that was spent waiting. Several threads add to the CPU time and so can hide
 a wait, but they never feign one. Hence the rule is the same for any number of them.
 """
 
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from sdpbench.results.row import ADDED_IN
@@ -23,6 +25,12 @@ def disturbed(run: Mapping[str, Any]) -> bool:
     """Say whether a run's wall time was well above its CPU time. A run that lacks either is not disturbed."""
     wall, cpu = clocks(run)
     return cpu > 0 and wall > DISTURBED_RATIO * cpu and wall - cpu > LEAST_WAIT_SECONDS
+
+
+def split_over_cpus(runs: Iterable[Mapping[str, Any]]) -> list[str]:
+    """Return the instances whose runs come from more than one CPU, so that a ratio of their times means little."""
+    places = {(run["instance"], run["cpu"]) for run in runs if run["cpu"] is not None}
+    return sorted(instance for instance, cpus in Counter(instance for instance, _ in places).items() if cpus > 1)
 
 
 def clocks(run: Mapping[str, Any]) -> tuple[float, float]:

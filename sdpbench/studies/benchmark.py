@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from sdpbench.results.entries import entries_at
+from sdpbench.results.noise import split_over_cpus
 from sdpbench.results.order import natural
 from sdpbench.results.ranking import Standing, common_contest
 from sdpbench.results.repeats import Run, grouped, usual_verdict, verified_timing
@@ -62,6 +63,10 @@ class Benchmark:
     @property
     def idle(self) -> list[str]:
         return sorted(grouped(self.runs, "label").keys() - {*self.ranked, *self.partial})
+
+    @property
+    def split(self) -> list[str]:
+        return split_over_cpus(self.attempted)
 
     def distinct(self, field: str) -> list[Any]:
         return sorted({run[field] for run in self.attempted if run[field] is not None})

@@ -80,6 +80,17 @@ def test_ill_posed_instances_only_make_up_the_number_for_a_choice_that_the_other
     assert "2 may be ill-posed" in text(report(few + agreeing) / "index.html")
 
 
+def test_solvers_are_compared_only_where_they_shared_a_cpu(report, race):
+    moved, split = ["theta:n=10"], ["theta:n=20"]
+    rows = race({"auto": 1, "csdp": 4}, THETAS[:2]) + race({"auto": 2, "csdp": 8}, moved, cpu="another")
+    unfair = race({"auto": 9}, split, cpu="another") + race({"csdp": 0.001}, split)
+    advice = advised(rows + unfair)["theta"]
+    assert advice.choice == ["auto"] and advice.left_out == split
+    folder = report(rows + unfair)
+    assert "the instances were spread over 2 CPUs" in text(folder / "kinds/theta.html")
+    assert "On 1 instance the times come from different CPUs" in text(folder / "families/toy.html")
+
+
 def test_the_comparison_with_the_most_external_solvers_decides(race):
     more = [f"theta:n={n}" for n in range(10)]
     advice = advised(race({"auto": 2, "csdp": 4, "scs": 1}) + race({"auto": 1, "csdp": 4}, more))["theta"]
