@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from functools import cache
+from itertools import product
 
 import yaml
 
@@ -125,16 +126,17 @@ def _candidates(runs: Sequence[Run], shift: float) -> Iterator[Contest]:
     """Yield the contests that could back advice, the highest accuracy first.
 
     Only runs that aimed at the accuracy itself take part, so that no side is timed on a harder task than the other.
+    Each number of threads has its own contests, in which the solvers keep their plain names.
     """
-    for accuracy in sorted(ACCURACIES):
-        entries = [entry for entry in entries_at(runs, accuracy) if not entry.tighter]
+    for accuracy, alike in product(sorted(ACCURACIES), grouped(runs, "threads").values()):
+        entries = [entry for entry in entries_at(alike, accuracy) if not entry.tighter]
         for contest in find_contests(entries, shift):
             if {"bundled", "external"} <= {run["origin"] for run in contest.runs}:
                 measurable = [name for place, name in enumerate(contest.instances) if _is_measurable(contest, place)]
                 split = split_over_cpus(contest.runs)
                 if len(kept := [name for name in measurable if name not in split]) >= FEWEST_INSTANCES:
                     narrowed = contest.only(kept)
-                    if narrowed.winners and Board(narrowed).like_with_like:
+                    if narrowed.winners:
                         yield narrowed
 
 

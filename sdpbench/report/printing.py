@@ -67,5 +67,7 @@ def count(number: int, noun: str, plural: str | None = None) -> str:
 
 
 def factor(ratio: float) -> str:
-    """Print a ratio of times to the digits that it deserves: 1.04, 3.2, 48."""
+    """Print a ratio of times to the digits that it deserves: 0.0041, 0.43, 1.04, 3.2, 48."""
+    if ratio < 0.1:
+        return show(ratio, ".2g")
     return show(ratio, ".2f" if ratio < 1.1 else ".1f" if ratio < 9.95 else ",d")

@@ -91,6 +91,12 @@ def test_solvers_are_compared_only_where_they_shared_a_cpu(report, race):
     assert "On 1 instance the times come from different CPUs" in text(folder / "families/toy.html")
 
 
+def test_runs_on_more_threads_change_neither_the_names_nor_the_choice(race):
+    rows = race({"auto": 1.02, "interior-point": 1, "csdp": 4}) + race({"auto": 0.6, "csdp": 3}, THETAS[:1], threads=2)
+    advice = advised(rows)["theta"]
+    assert advice.choice == ["auto"] and advice.external.solver == "csdp"
+
+
 def test_the_comparison_with_the_most_external_solvers_decides(race):
     more = [f"theta:n={n}" for n in range(10)]
     advice = advised(race({"auto": 2, "csdp": 4, "scs": 1}) + race({"auto": 1, "csdp": 4}, more))["theta"]

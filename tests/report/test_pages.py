@@ -16,7 +16,7 @@ from sdpbench.errors import InputError
 from sdpbench.report import build_report, studies
 from sdpbench.report.folder import slug
 from sdpbench.report.instances import LOG_BYTES, read_log
-from sdpbench.report.printing import show
+from sdpbench.report.printing import factor, show
 from sdpbench.report.sheet import Sheet
 from sdpbench.studies.model import TOLERANCE, Analysis, Finding
 from sdpbench.studies.style import FAILURES, solver_style
@@ -85,6 +85,11 @@ def test_the_light_charts_are_well_formed_pdf(full_report):
     offsets = re.findall(rb"(\d{10}) 00000 n", table)
     assert table.startswith(b"xref") and len(offsets) == 5
     assert all(content[int(offset) :].startswith(b"%d 0 obj" % k) for k, offset in enumerate(offsets, start=1))
+
+
+@pytest.mark.parametrize(("ratio", "printed"), [(0.00406, "0.0041"), (0.428, "0.43"), (3.21, "3.2"), (1516.2, "1,516")])
+def test_a_ratio_keeps_its_leading_digits(ratio, printed):
+    assert factor(ratio) == printed
 
 
 def test_the_ranking_uses_the_shift_that_it_states(report, run):
