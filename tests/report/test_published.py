@@ -42,7 +42,7 @@ def test_the_run_was_measured_as_the_manual_says(runs):
 
 
 @pytest.mark.parametrize(
-    ("part", "title"), [("sdp", "The field set's SDPs"), ("second-order", "Its second-order"), ("sdplib", "SDPLIB")]
+    ("part", "title"), [("sdp", "The field set's SDPs"), ("second-order", "Its second-order"), ("sdplib", "SDPLIB:")]
 )
 def test_the_headline_follows_from_the_rows_without_the_reports_code(runs, part, title):
     readme = (PUBLISHED.parents[1] / "README.md").read_text(encoding="utf-8")
