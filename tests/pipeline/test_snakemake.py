@@ -77,6 +77,14 @@ class Project:
         assert (list(runs.objective), set(runs.verdict)) == ([1, 2, 3], {"solved"})
 
 
+@pytest.fixture(autouse=True)
+def interruptible():
+    """A shell's background job ignores Ctrl-C, and the pipelines that the tests start would inherit that."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
 @pytest.fixture
 def project(tmp_path):
     return Project(tmp_path / "é project")
