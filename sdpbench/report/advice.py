@@ -132,9 +132,13 @@ def _candidates(runs: Sequence[Run], shift: float) -> Iterator[Contest]:
         entries = [entry for entry in entries_at(alike, accuracy) if not entry.tighter]
         for contest in find_contests(entries, shift):
             if {"bundled", "external"} <= {run["origin"] for run in contest.runs}:
-                measurable = [name for place, name in enumerate(contest.instances) if _is_measurable(contest, place)]
                 split = split_over_cpus(contest.runs)
-                if len(kept := [name for name in measurable if name not in split]) >= FEWEST_INSTANCES:
+                kept = [
+                    name
+                    for place, name in enumerate(contest.instances)
+                    if name not in split and _is_measurable(contest, place)
+                ]
+                if len(kept) >= FEWEST_INSTANCES:
                     narrowed = contest.only(kept)
                     if narrowed.winners:
                         yield narrowed
