@@ -109,7 +109,7 @@ def write_studies(site: Site, studies: list[Study], results: Results, shift: flo
     done = []
     for study in studies:
         try:
-            study = replace(study, analysis=_analyse(study, results, shift))
+            study = analysed(study, results, shift)
             _write(site, study, f"studies/{study.name}.html", shift)
         except Exception as error:  # hours of results should not be lost to one figure
             warnings.warn(f"the study {study.name} failed:\n{traceback.format_exc()}", StudyWarning, stacklevel=1)
@@ -149,15 +149,15 @@ def misprint_sheet(studies: list[Study]) -> Sheet:
     return Sheet(("study", *fields), rows)
 
 
-def _analyse(study: Study, results: Results, shift: float) -> Analysis:
+def analysed(study: Study, results: Results, shift: float) -> Study:
+    """Return the study with its tables, figures and findings, if it has a module that makes them."""
     module = f"sdpbench.studies.{study.name.replace('-', '_')}"
     if find_spec(module) is None:
-        return Analysis()
+        return study
     traces = results.traces[results.traces["run_id"].isin(study.runs["run_id"])]
     paper, scale = study.description.get("paper") or {}, results.manifest.get("scale", "")
     data = StudyData(study.runs.copy(), traces, paper, scale, shift, study.enclosures)
-    analysis: Analysis = import_module(module).analyse(data)
-    return analysis
+    return replace(study, analysis=import_module(module).analyse(data))
 
 
 def _write(site: Site, study: Study, template: str, shift: float) -> None:
