@@ -12,7 +12,7 @@ from sdpbench.report.variants import merge_equal_settings
 from sdpbench.results.entries import ACCURACIES, SUCCESS_CLAIMS, entries_at, is_refused
 from sdpbench.results.order import natural
 from sdpbench.results.ranking import common_contest, find_contests
-from sdpbench.results.repeats import Run, grouped
+from sdpbench.results.repeats import Run, grouped, without_repeats
 from sdpbench.results.row import NOT_ATTEMPTED, Verdict
 
 
@@ -105,10 +105,12 @@ def best_sheet(families: Sequence[Family], shift: float) -> Sheet:
 
 
 def count_refusals(runs: Sequence[Run]) -> list[Refusals]:
+    """Only short runs may have been repeated, so counting repeats would charge a quick failure more than a slow one."""
+
     def was_rescued(run: Run) -> bool:
         return run["verified"] and any(attempt.get("claim") in SUCCESS_CLAIMS for attempt in run["attempts"][:-1])
 
-    attempted = grouped((run for run in runs if run["verdict"] not in NOT_ATTEMPTED), "solver")
+    attempted = grouped(without_repeats(run for run in runs if run["verdict"] not in NOT_ATTEMPTED), "solver")
     counts = [
         Refusals(
             solver,

@@ -13,6 +13,8 @@ from sdpbench.results.row import VERIFIED
 
 Run: TypeAlias = dict[str, Any]
 """A row of the table of runs, with None for what is unknown."""
+SETTING = ("instance", "label", "options", "tol", "time_limit", "memory_limit_mb", "threads")
+"""Runs that agree in all of these are repeats."""
 
 
 def records(runs: pd.DataFrame) -> list[Run]:
@@ -86,3 +88,18 @@ def usual_verdict(repeats: Sequence[Run]) -> str:
     passed = [run["verdict"] for run in repeats if run["verdict"] in VERIFIED]
     failed = [run["verdict"] for run in repeats if run["verdict"] not in VERIFIED]
     return str(Counter(sorted(passed if len(passed) > len(failed) else failed)).most_common(1)[0][0])
+
+
+def typical(repeats: Sequence[Run]) -> Run:
+    """Return the repeat that stands for all: it has their usual verdict, and the median time of those that do."""
+    verdict = usual_verdict(repeats)
+    alike = sorted((run for run in repeats if run["verdict"] == verdict), key=lambda run: run["solve_seconds"] or 0.0)
+    return alike[len(alike) // 2]
+
+
+def without_repeats(runs: Iterable[Run]) -> list[Run]:
+    """Keep the typical run of each setting. A repeat is one more timing, and adds to no count, list or fit."""
+    settings = defaultdict(list)
+    for run in runs:
+        settings[tuple(str(run[name]) for name in SETTING)].append(run)
+    return [typical(repeats) for repeats in settings.values()]

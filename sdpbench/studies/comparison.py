@@ -9,7 +9,7 @@ import pandas as pd
 from matplotlib.figure import Figure as Canvas
 
 from sdpbench.results.order import natural
-from sdpbench.results.repeats import Run, grouped, records, usual_verdict, verified_timing
+from sdpbench.results.repeats import Run, grouped, records, typical, usual_verdict, verified_timing
 from sdpbench.results.row import NOT_ATTEMPTED, VERIFIED, Verdict
 from sdpbench.studies.measured import MARKS, Measured, ProofSeconds
 from sdpbench.studies.model import TOLERANCE, Analysis, Figure, Table
@@ -117,8 +117,7 @@ def _draw_times(runs: Sequence[Run], canvas: Canvas) -> None:
 
 def _point(repeats: Sequence[Run]) -> Run:
     """Return a run with the usual verdict, and with the median time if that is verified."""
-    verdict, timing = usual_verdict(repeats), verified_timing(repeats)
-    run = next(run for run in repeats if run["verdict"] == verdict)
+    run, timing = typical(repeats), verified_timing(repeats)
     return run | {"solve_seconds": timing.median} if timing.solved else run
 
 

@@ -27,7 +27,7 @@ ErrorsOf = Callable[[Run, pd.DataFrame], "pd.Series[float] | None"]
 
 
 def progress(data: StudyData, errors_of: ErrorsOf) -> pd.DataFrame:
-    """Return a row for each attempted run with an `epsilon`, with its own fields and figures and these columns.
+    """Return a row for each attempted setting with an `epsilon`: its run's fields and figures, and these columns.
 
     reached   the first traced iteration that has the accuracy
     stopped   the last iteration
@@ -35,8 +35,8 @@ def progress(data: StudyData, errors_of: ErrorsOf) -> pd.DataFrame:
     error     the least error of the run
     arrived   whether it came to the accuracy; None if it crashed, was cut off before the count, or has no optimum
     """
-    rows = []
-    for run in records(data.runs[~data.runs["verdict"].isin(NOT_ATTEMPTED)]):
+    rows, runs = [], data.without_repeats().runs
+    for run in records(runs[~runs["verdict"].isin(NOT_ATTEMPTED)]):
         if (epsilon := run["options"].get("epsilon")) is None:
             continue
         count, stopped = run["extras"].get("a_priori_iterations", math.nan), run["iterations"] or 0

@@ -30,13 +30,14 @@ def analyse(data: StudyData) -> Analysis:
     rows = [_against_reference(name, group, known[name], data.enclosures.get(name)) for name, group in listed]
     ill_posed = {run["instance"] for run in runs if run["ill_posed"]}
     contradicted = [row for row in rows if row["outcome"] == "contradicted"]
-    strays = [_stray(run, known[run["instance"]]) for run in runs if run["verified"] and run["instance"] in known]
+    checked = (_stray(run, known[run["instance"]]) for run in runs if run["verified"] and run["instance"] in known)
+    strays = [repeats[0] for repeats in grouped(filter(None, checked), "instance", "solver").values()]
     lead = find_lead(records(data.part("sdplib")), DEFAULT_SOLVER)
     tables = {
         "lead": duel_table(lead),
         "references": _table(rows, without=("note",)),
         "contradicted": _table(contradicted, without=("outcome",)),
-        "strays": _table([row for row in strays if row]),
+        "strays": _table(strays),
     }
     values = {
         "lead": lead,

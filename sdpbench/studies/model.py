@@ -6,12 +6,13 @@ The study `a-b` has three files: its grid, the paper's printed figures and the w
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import pandas as pd
 from matplotlib.figure import Figure as Canvas
 
+from sdpbench.results.repeats import grouped, records, without_repeats
 from sdpbench.results.row import VERIFIED
 
 TOLERANCE = "tolerance"
@@ -23,7 +24,8 @@ class StudyData:
     """The study's share of the tidy tables. Either table may be empty, and any run may have failed."""
 
     runs: pd.DataFrame
-    """The fields of `Row` (dicts and lists parsed, `verified` added), and `part`: the grid that asked for the run."""
+    """The fields of `Row` (dicts and lists parsed, `verified` added), and `part`: the grid that asked for the run.
+    Each repeat of a run has a row."""
     traces: pd.DataFrame
     """Columns `run_id`, `iteration`, `seconds`, `quantity` and `value`."""
     paper: Mapping[str, Any]
@@ -33,6 +35,12 @@ class StudyData:
     """The report's shift of geometric means, in seconds."""
     enclosures: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     """The fields of `EnclosureRow`, for each instance that was certified."""
+
+    def without_repeats(self) -> "StudyData":
+        """Keep one run of each setting in each grid, for counts, lists and fits. Comparing times needs them all."""
+        grids = grouped(records(self.runs.assign(place=range(len(self.runs)))), "part")
+        places = [run["place"] for runs in grids.values() for run in without_repeats(runs)]
+        return replace(self, runs=self.runs.iloc[places])
 
     def part(self, name: str, *, verified: bool = False) -> pd.DataFrame:
         """Return the runs of one grid."""

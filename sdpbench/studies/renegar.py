@@ -49,7 +49,7 @@ def analyse(data: StudyData) -> Analysis:
         "feasible": _feasible(runs),
         "central-start": _central_start(runs),
         "smoothing-pays": _smoothing_pays(subgradient, smoothed),
-        "cheap-patterns": _cheap_patterns(order, references),
+        "cheap-patterns": _cheap_patterns(data.part("order"), references),
     }
     return Analysis(tables, figures, {key: found for key, found in findings.items() if found}, contest.values)
 
@@ -127,7 +127,7 @@ def _cheap_patterns(runs: pd.DataFrame, references: pd.DataFrame) -> Finding | N
     theirs = scaled(uncertain_timing(interior), 1 / interior[0]["iterations"])
     words, outcomes = [], []
     for solver, repeats in grouped(records(runs[runs["instance"] == interior[0]["instance"]]), "solver").items():
-        ours, steps = uncertain_timing(repeats), repeats[0]["stopped"]
+        ours, steps = uncertain_timing(repeats), repeats[0]["iterations"]
         if ours.solved and steps:
             outcomes.append(is_faster(ours, scaled(theirs, CHEAP * steps)))
             close = " (too close to call)" if outcomes[-1] is None else ""

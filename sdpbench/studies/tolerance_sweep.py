@@ -7,7 +7,7 @@ from functools import partial
 import pandas as pd
 from matplotlib.figure import Figure as Canvas
 
-from sdpbench.results.repeats import Run, Timing, grouped, records, verified_timing
+from sdpbench.results.repeats import Run, Timing, grouped, records, verified_timing, without_repeats
 from sdpbench.results.row import NOT_ATTEMPTED
 from sdpbench.studies.comparison import INTERIOR_POINT, compare_times, outcome
 from sdpbench.studies.deciding import is_faster, uncertain_timing
@@ -38,7 +38,8 @@ def compare_over_tolerances(data: StudyData, prefix: str) -> Analysis:
         "overtaken": _overtaken(contests),
         **compare_times(frame).tables,
     }
-    figure = Figure(partial(_draw, frame), (max(8.0, 3.2 * frame["instance"].nunique()), 4.8))
+    drawn = pd.DataFrame(without_repeats(records(frame)))
+    figure = Figure(partial(_draw, drawn), (max(8.0, 3.2 * frame["instance"].nunique()), 4.8))
     return Analysis(tables, {"race": figure}, values={"standings": _standings(contests)})
 
 

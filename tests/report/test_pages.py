@@ -106,6 +106,14 @@ def test_findings_follow_the_data(report, run):
     assert "claimed 3 successes, and the verifier refused 1, from scs" in text(report(rows) / "index.html")
 
 
+def test_a_quick_failure_is_not_refused_more_often_for_being_repeated(report, run):
+    rows = [run("scs", "p", 0.1, "inaccurate", repeat=k) for k in range(3)] + [run("csdp", "p", 9, "inaccurate")]
+    folder = report([*rows, run("low-rank", "p", 1)])
+    refused = {row["solver"]: row["refused"] for row in rows_of(folder / "files/leaderboard.refusals.csv")}
+    assert refused == {"scs": "1", "csdp": "1", "low-rank": "0"}
+    assert "counted once, solvers claimed 3 successes" in text(folder / "index.html")
+
+
 @pytest.mark.parametrize(("seconds", "fastest"), [(1.01, "a tie of 2"), (2, "a")])
 def test_the_list_of_instances_names_no_winner_inside_the_noise(report, run, seconds, fastest):
     folder = report([run("a", "p", 1), run("b", "p", seconds), run("c", "p", 0.1, "inaccurate")])

@@ -74,6 +74,33 @@ def test_a_report_decides_a_claim_only_on_the_papers_own_method(reports):
     assert outcome("wiegele", "converges slowly") == "not run at this scale"
 
 
+def test_the_run_has_what_every_claim_needs(reports):
+    ledger = pd.read_csv(reports[PUBLISHED] / "files/claims.ledger.csv")
+    assert ledger.study.nunique() == 5
+    assert set(ledger.outcome) <= {"reproduced", "differs", "undecided"}
+
+
+@pytest.mark.parametrize(
+    ("study", "parts", "words"),
+    [
+        ("vandenberghe-boyd", ["order", "variables"], "{0} of {0} instances"),
+        ("nesterov", ["conditioning"], "{0} problems took"),
+    ],
+)
+def test_a_claim_counts_instances_and_not_their_timings(runs, reports, study, parts, words):
+    grid = runs[(runs.study == study) & runs.part.isin(parts)]
+    assert grid.repeat.max() == 2
+    ledger = pd.read_csv(reports[PUBLISHED] / "files/claims.ledger.csv")
+    assert ledger.ours[ledger.study == study].str.contains(rf"\b{words.format(grid.instance.nunique())}").sum() == 1
+
+
+def test_no_table_of_a_study_lists_the_repeats_of_a_run(reports):
+    tables = [path for path in (reports[PUBLISHED] / "files/studies").glob("*.csv") if "all-runs" not in path.name]
+    assert len(tables) > 50
+    untimed = {path.name: pd.read_csv(path).drop(columns="seconds", errors="ignore") for path in tables}
+    assert [name for name, table in untimed.items() if table.duplicated().any()] == []
+
+
 @pytest.mark.parametrize("folder", [PUBLISHED, FORMAT_1], ids=lambda folder: folder.name)
 def test_every_table_of_their_report_fits_an_article(reports, folder, typeset_tables):
     tables, complaints = typeset_tables(reports[folder])

@@ -8,7 +8,7 @@ import pytest
 
 from sdpbench.results.entries import entries_at
 from sdpbench.results.ranking import common_contest, find_contests, shifted_geometric_mean
-from sdpbench.results.repeats import timing
+from sdpbench.results.repeats import timing, without_repeats
 
 
 def contests(rows, accuracy=1e-6, shift=1.0):
@@ -69,6 +69,21 @@ def test_median_of_repeats():
     assert (timing([3, 1, 2]).median, timing([3, 1, 2]).spread) == (2, 2)
     assert timing([1, None, 2]).median == 2
     assert not timing([1, None]).solved
+
+
+@pytest.mark.parametrize(
+    ("repeats", "kept"),
+    [
+        ([(3, "solved"), (1, "solved"), (2, "solved")], (2, "solved")),
+        ([(1, "solved"), (None, "time_limit"), (2, "solved")], (2, "solved")),
+        ([(1, "solved"), (None, "time_limit"), (None, "time_limit")], (None, "time_limit")),
+    ],
+)
+def test_one_run_stands_for_the_repeats_of_each_setting(run, repeats, kept):
+    rows = [run("a", "p", *outcome, repeat=k) for k, outcome in enumerate(repeats)]
+    others = [run("a", "p", 7, tol=1e-3), run("a", "p", 8, options={"epsilon": 0.1}), run("a", "q", 9)]
+    found = [(each["solve_seconds"], each["verdict"]) for each in without_repeats(map(asdict, rows + others))]
+    assert found == [kept, (7, "solved"), (8, "solved"), (9, "solved")]
 
 
 @pytest.mark.parametrize(("second", "ranks"), [(1.1, [1, 1, 3]), (1.5, [1, 2, 3])])

@@ -9,4 +9,5 @@ from .families import families
 
 
 def analyse(data: StudyData) -> Analysis:
-    return merged([part(data) for part in (families, ellipsoid, decay, completion)])
+    once = data.without_repeats()
+    return merged([families(data), ellipsoid(once), decay(once), completion(once)])

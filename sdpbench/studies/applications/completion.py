@@ -22,7 +22,7 @@ COLOURS = (BLUE, VERMILION, GREEN)
 
 
 def completion(data: StudyData) -> Analysis:
-    runs = data.part("completion").drop_duplicates("instance")
+    runs = data.part("completion")
     runs = runs[runs["verdict"] == Verdict.SOLVED]
     if runs.empty:
         return Analysis()

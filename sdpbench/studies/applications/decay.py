@@ -15,7 +15,7 @@ from sdpbench.studies.style import GREY, literal, solver_style
 
 def decay(data: StudyData) -> Analysis:
     runs = data.part("extensions")
-    runs = runs[(runs["kind"] == DecayRate.kind) & runs["error"].notna()].drop_duplicates(["instance", "label"])
+    runs = runs[(runs["kind"] == DecayRate.kind) & runs["error"].notna()]
     if runs.empty:
         return Analysis()
     first = runs[runs["instance"] == runs["instance"].iloc[0]]

@@ -18,9 +18,10 @@ def families(data: StudyData) -> Analysis:
         tables |= {f"{part}-{key}": table for key, table in compare_times(data.part(part)).tables.items()}
     if len(solved := accurate[accurate["verdict"] == "solved"]):
         tables["problems"] = _problems(solved)
-    if len(planted := data.part("planted")):
+    once = data.without_repeats()
+    if len(planted := once.part("planted")):
         tables["planted"] = _planted(planted)
-    if len(gapped := data.part("duality-gap")):
+    if len(gapped := once.part("duality-gap")):
         columns = {
             "label": "solver",
             "claim": "claim",

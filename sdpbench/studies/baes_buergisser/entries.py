@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from sdpbench.results.repeats import Run, grouped, records, timing, usual_verdict
+from sdpbench.results.repeats import Run, grouped, records, timing, typical
 from sdpbench.results.row import NOT_ATTEMPTED, VERIFIED, Verdict
 from sdpbench.studies.deciding import succeeded, uncertain_timing
 from sdpbench.studies.model import StudyData
@@ -86,8 +86,8 @@ def time_in_words(run: Run) -> str:
 
 def _entry(repeats: list[Run]) -> Run:
     """Sum up a run's repeats. The time of a run that was stopped is its limit, and so only a lower bound."""
-    verdict = usual_verdict(repeats)
-    run = next(run for run in repeats if run["verdict"] == verdict)
+    run = typical(repeats)
+    verdict = run["verdict"]
     solved = verdict in VERIFIED
     times = timing([run["time_limit"]]) if verdict == Verdict.TIME_LIMIT else uncertain_timing(repeats)
     # The harness retries a refused answer at a tighter tolerance. The paper's method has the first attempt only.

@@ -13,4 +13,5 @@ from .sizes import sizes
 
 def analyse(data: StudyData) -> Analysis:
     parts = (pictures, certificate, trajectories, centring, sizes, side_by_side, settings, drops, variants)
-    return merged([part(data) for part in parts])
+    once = data.without_repeats()
+    return merged([part(once) for part in parts])

@@ -11,7 +11,7 @@ import pandas as pd
 from matplotlib.figure import Figure as Canvas
 
 from sdpbench.results.noise import clocks, disturbed
-from sdpbench.results.repeats import Run, Timing, grouped, records, time_limit, usual_verdict
+from sdpbench.results.repeats import Run, Timing, grouped, records, time_limit, usual_verdict, without_repeats
 from sdpbench.results.row import Verdict
 from sdpbench.studies.comparison import INTERIOR_POINT
 from sdpbench.studies.deciding import all_hold, is_faster, scaled, succeeded, uncertain_timing
@@ -82,9 +82,9 @@ def _far_faster(rivals: pd.DataFrame, size: str, runs: pd.DataFrame) -> Finding 
         same_problem = rivals[rivals["instance"].isin(group["instance"])]
         if len(same_problem):
             text, outcome = _race(_pace(group), _pace(same_problem))
-            texts.append(f"{text} at {size} = {group[size].iloc[0]:,.0f}")
+            texts.append(f"{size} = {group[size].iloc[0]:,.0f}: {text}")
             outcomes.append(outcome)
-    return Finding(", ".join(texts), all_hold(outcomes)) if texts else None
+    return Finding("; ".join(texts), all_hold(outcomes)) if texts else None
 
 
 def _race(method: Pace, rival: Pace) -> tuple[str, bool | None]:
@@ -99,7 +99,7 @@ def _race(method: Pace, rival: Pace) -> tuple[str, bool | None]:
         return f"at least {ratio}", True if outcome else None
     if method.timed_out:
         return f"at most {ratio}", False if outcome is False else None
-    return f"{ratio}, too close to call" if outcome is None else ratio, outcome
+    return f"{ratio}, within the noise of {DECISIVE}" if outcome is None else ratio, outcome
 
 
 def _row(problem: str, runs: pd.DataFrame) -> dict[str, object]:
@@ -116,7 +116,7 @@ def _row(problem: str, runs: pd.DataFrame) -> dict[str, object]:
 
 def _draw(canvas: Canvas, panels: dict[str, pd.DataFrame], limits: dict[str, float]) -> None:
     for axes, (size, runs) in zip(canvas.subplots(1, len(panels), squeeze=False)[0], panels.items(), strict=True):
-        plot_times(axes, runs.sort_values("label"), size)
+        plot_times(axes, pd.DataFrame(without_repeats(records(runs))).sort_values("label"), size)
         variants = dict(zip(runs["label"], runs["variant"], strict=True))
         for line in axes.lines:
             label = str(line.get_label())

@@ -32,11 +32,8 @@ def with_repeats(data: StudyData, *parts: str) -> pd.DataFrame:
 
 
 def attempted(data: StudyData, *parts: str) -> pd.DataFrame:
-    """Return one of those for each instance and solver: of repeats, the one with the median time."""
-    runs = with_repeats(data, *parts).sort_values("solve_seconds")
-    groups = runs.groupby(["instance", "label"])
-    medians = runs[groups.cumcount() == groups["instance"].transform("size") // 2]
-    return medians.sort_values(["n", "m", "instance", "variant"])
+    """Return one of those for each instance and solver."""
+    return with_repeats(data.without_repeats(), *parts).sort_values(["n", "m", "instance", "variant"])
 
 
 def decided(runs: pd.DataFrame, rules: Mapping[str, Rule]) -> dict[str, Finding]:

@@ -59,7 +59,7 @@ def _stretches(gap: "pd.Series[float]", verdict: str) -> Finding:
         return Finding(f"no closer than {gap.min():.1e}", False)
     first, middle, last = (int(min(gap.index[gap <= level], default=gap.index[-1])) for level in LEVELS)
     is_slower = last - middle > SLOWER * max(middle - first, 1)
-    counts = f"{last - middle} iterations against {middle - first}"
+    counts = f"{last - middle} iterations for the last two digits against {middle - first} for the two before"
     if gap.min() > LEVELS[-1]:  # The second stretch has not ended, so it may yet grow long enough.
         return Finding(f"over {counts}", True if is_slower else None)
     return Finding(counts, is_slower)
@@ -101,7 +101,7 @@ def _cost(runs: pd.DataFrame, low_rank: pd.DataFrame) -> Table:
             "bound over low-rank's (%)": 100 * (runs["upper_bound"] / runs["instance"].map(other["upper_bound"]) - 1),
         }
     )
-    return Table(frame, {"peak MB": ".0f", "bound over low-rank's (%)": "+.3f"})
+    return Table(frame, {"peak MB": ".0f", "bound over low-rank's (%)": "+z.3f"})
 
 
 def _draw(canvas: Canvas, gaps: dict[tuple[str, str], "pd.Series[float]"]) -> None:
