@@ -152,3 +152,9 @@ def test_variants_are_counted_as_such_and_equal_settings_once(report, run):
     labels = [row["label"] for row in merge_equal_settings([asdict(row) for row in rows])]
     assert labels == ["potential-reduction", *(rows[k].label for k in (0, 2, 3, 4))]
     assert "2 solvers in 4 variants on 1 instance" in text(report(rows) / "families/toy.html")
+
+
+def test_a_further_comparison_counts_variants_as_such_too(report, run):
+    rows = [run(solver, instance, 1) for solver in ("csdp", "sdpa", "dsdp") for instance in "pqr"]
+    rows += [run("scs", "s", 1, label=f"scs[alpha={k}]", options={"alpha": k}) for k in range(5)]
+    assert "Another comparison: 1 solver in 5 variants on 1 instance" in text(report(rows) / "families/toy.html")
