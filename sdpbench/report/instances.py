@@ -21,7 +21,7 @@ from sdpbench.results.entries import judged_by_older_verifier
 from sdpbench.results.noise import disturbed
 from sdpbench.results.order import natural
 from sdpbench.results.ranking import name_fastest
-from sdpbench.results.repeats import Run, grouped, time_limit, usual_verdict, verified_timing
+from sdpbench.results.repeats import Run, grouped, time_limit, typical, verified_timing
 from sdpbench.results.row import NOT_ATTEMPTED, Verdict
 from sdpbench.results.tables import Results
 from sdpbench.studies.model import TOLERANCE
@@ -52,10 +52,10 @@ def write_instances(
     traces, listed = error_traces(results.traces), []
     for name, group in sorted(grouped(runs, "instance").items(), key=lambda item: natural(item[0])):
         repeats = sorted(grouped(group, "label", "tol", "threads", "time_limit").values(), key=_order)
-        typical = [_typical(each) for each in repeats]
-        facts = _facts(name, typical)
+        chosen = [typical(each) for each in repeats]
+        facts = _facts(name, chosen)
         page = site.page(instance_page(name))
-        chart = error_chart(typical, traces)
+        chart = error_chart(chosen, traces)
         with styled(site.styles):
             drawing = chart and chart.draw()
         page.write(
@@ -64,12 +64,12 @@ def write_instances(
             facts=facts,
             enclosure=enclosures.get(name),
             proven=enclosure_cells(enclosures.get(name)),
-            runs=typical,
+            runs=chosen,
             ranked=any(run["verdict"] not in NOT_ATTEMPTED for run in group),
-            results=_result_sheet(repeats, typical),
-            errors=_error_sheet(typical),
+            results=_result_sheet(repeats, chosen),
+            errors=_error_sheet(chosen),
             drawing=drawing,
-            logs={run["run_id"]: read_log(results.folder, run["run_id"]) for run in typical},
+            logs={run["run_id"]: read_log(results.folder, run["run_id"]) for run in chosen},
         )
         listed.append(facts | {"optimum": enclosures.get(name, {}).get("status")})
     sheet = Sheet.of_records(listed, FORMATS, describe(runs))
@@ -128,14 +128,6 @@ def _order(repeats: Sequence[Run]) -> tuple[bool, float, float, str]:
     return run["verdict"] in NOT_ATTEMPTED, run["tol"], verified_timing(repeats).median, run["label"]
 
 
-def _typical(repeats: Sequence[Run]) -> Run:
-    """Return the repeat with the usual verdict and the middle time; it carries the median of a verified run."""
-    verdict, timing = usual_verdict(repeats), verified_timing(repeats)
-    alike = sorted((run for run in repeats if run["verdict"] == verdict), key=lambda run: run["solve_seconds"] or 0.0)
-    middle = alike[len(alike) // 2]
-    return middle | {"solve_seconds": timing.median} if timing.solved else middle
-
-
 def _facts(name: str, runs: Sequence[Run]) -> dict[str, Any]:
     def known(field: str) -> Any:
         return next((run[field] for run in runs if run[field] is not None), None)
@@ -156,11 +148,11 @@ def _facts(name: str, runs: Sequence[Run]) -> dict[str, Any]:
     }
 
 
-def _result_sheet(groups: Sequence[Sequence[Run]], typical: Sequence[Run]) -> Sheet:
-    threaded = any(run["threads"] != 1 for run in typical)
-    several_limits = len({run["time_limit"] for run in typical}) > 1
+def _result_sheet(groups: Sequence[Sequence[Run]], chosen: Sequence[Run]) -> Sheet:
+    threaded = any(run["threads"] != 1 for run in chosen)
+    several_limits = len({run["time_limit"] for run in chosen}) > 1
     rows = []
-    for repeats, run in zip(groups, typical, strict=True):
+    for repeats, run in zip(groups, chosen, strict=True):
         timing = verified_timing(repeats)
         rows.append(
             {
@@ -185,7 +177,7 @@ def _result_sheet(groups: Sequence[Sequence[Run]], typical: Sequence[Run]) -> Sh
                 "peak memory (MB)": run["peak_memory_mb"],
             }
         )
-    return Sheet.of_records([row for row in rows if row["verdict"] not in NOT_ATTEMPTED], FORMATS, describe(typical))
+    return Sheet.of_records([row for row in rows if row["verdict"] not in NOT_ATTEMPTED], FORMATS, describe(chosen))
 
 
 def _noise(repeats: Sequence[Run]) -> str | None:

@@ -91,10 +91,11 @@ def usual_verdict(repeats: Sequence[Run]) -> str:
 
 
 def typical(repeats: Sequence[Run]) -> Run:
-    """Return the repeat that stands for all: it has their usual verdict, and the median time of those that do."""
-    verdict = usual_verdict(repeats)
+    """Return the repeat with the usual verdict and the middle time; it carries the median of a verified run."""
+    verdict, times = usual_verdict(repeats), verified_timing(repeats)
     alike = sorted((run for run in repeats if run["verdict"] == verdict), key=lambda run: run["solve_seconds"] or 0.0)
-    return alike[len(alike) // 2]
+    middle = alike[len(alike) // 2]
+    return middle | {"solve_seconds": times.median} if times.solved else middle
 
 
 def without_repeats(runs: Iterable[Run]) -> list[Run]:

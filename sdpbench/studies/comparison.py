@@ -92,7 +92,7 @@ def _draw_times(runs: Sequence[Run], canvas: Canvas) -> None:
     """Draw a row for each instance and tolerance, with a marker for each solver."""
     places = {key: place for place, key in enumerate(_by_instance(runs))}
     points = pd.DataFrame(
-        _point(repeats) | {"place": places[instance, tol]}
+        typical(repeats) | {"place": places[instance, tol]}
         for (instance, tol, _), repeats in grouped(runs, "instance", "tol", "label").items()
     )
     axes = canvas.subplots()
@@ -113,12 +113,6 @@ def _draw_times(runs: Sequence[Run], canvas: Canvas) -> None:
     axes.tick_params(axis="y", which="minor", length=0)
     axes.set(xscale="log", xlabel="seconds", ylim=(len(places) - 0.5, -0.5))
     canvas.legend(loc="outside upper center", ncols=_legend_columns(styles))
-
-
-def _point(repeats: Sequence[Run]) -> Run:
-    """Return a run with the usual verdict, and with the median time if that is verified."""
-    run, timing = typical(repeats), verified_timing(repeats)
-    return run | {"solve_seconds": timing.median} if timing.solved else run
 
 
 def _legend_columns(labels: Iterable[str]) -> int:

@@ -37,10 +37,8 @@ class StudyData:
     """The fields of `EnclosureRow`, for each instance that was certified."""
 
     def without_repeats(self) -> "StudyData":
-        """Keep one run of each setting in each grid, for counts, lists and fits. Comparing times needs them all."""
-        grids = grouped(records(self.runs.assign(place=range(len(self.runs)))), "part")
-        places = [run["place"] for runs in grids.values() for run in without_repeats(runs)]
-        return replace(self, runs=self.runs.iloc[places])
+        """Keep the typical rows, for counts, lists and fits. Comparing times needs them all."""
+        return replace(self, runs=typical_rows(self.runs))
 
     def part(self, name: str, *, verified: bool = False) -> pd.DataFrame:
         """Return the runs of one grid."""
@@ -52,6 +50,12 @@ class StudyData:
         points = self.traces[self.traces["run_id"] == run_id]
         wide = points.pivot_table(index=["iteration", "seconds"], columns="quantity", values="value")
         return wide.reset_index()
+
+
+def typical_rows(runs: pd.DataFrame) -> pd.DataFrame:
+    """Keep one run of each setting in each grid."""
+    grids = grouped(records(runs.assign(place=range(len(runs)))), "part")
+    return runs.iloc[[run["place"] for grid in grids.values() for run in without_repeats(grid)]]
 
 
 def unpack(runs: pd.DataFrame, column: str, key: str) -> "pd.Series[Any]":

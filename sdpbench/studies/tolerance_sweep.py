@@ -7,11 +7,11 @@ from functools import partial
 import pandas as pd
 from matplotlib.figure import Figure as Canvas
 
-from sdpbench.results.repeats import Run, Timing, grouped, records, verified_timing, without_repeats
+from sdpbench.results.repeats import Run, Timing, grouped, records, verified_timing
 from sdpbench.results.row import NOT_ATTEMPTED
 from sdpbench.studies.comparison import INTERIOR_POINT, compare_times, outcome
 from sdpbench.studies.deciding import is_faster, uncertain_timing
-from sdpbench.studies.model import TOLERANCE, Analysis, Figure, StudyData, Table
+from sdpbench.studies.model import TOLERANCE, Analysis, Figure, StudyData, Table, typical_rows
 from sdpbench.studies.style import label_panels, plot_times
 
 
@@ -38,8 +38,7 @@ def compare_over_tolerances(data: StudyData, prefix: str) -> Analysis:
         "overtaken": _overtaken(contests),
         **compare_times(frame).tables,
     }
-    drawn = pd.DataFrame(without_repeats(records(frame)))
-    figure = Figure(partial(_draw, drawn), (max(8.0, 3.2 * frame["instance"].nunique()), 4.8))
+    figure = Figure(partial(_draw, typical_rows(frame)), (max(8.0, 3.2 * frame["instance"].nunique()), 4.8))
     return Analysis(tables, {"race": figure}, values={"standings": _standings(contests)})
 
 

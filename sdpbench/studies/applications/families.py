@@ -5,7 +5,7 @@ import pandas as pd
 from sdpbench.results.ranking import name_fastest
 from sdpbench.results.repeats import records
 from sdpbench.studies.comparison import compare_times
-from sdpbench.studies.model import Analysis, StudyData, Table, unpack
+from sdpbench.studies.model import Analysis, StudyData, Table, typical_rows, unpack
 
 ACCURATE_PARTS = ("general", "linear", "diagonal")
 
@@ -18,10 +18,9 @@ def families(data: StudyData) -> Analysis:
         tables |= {f"{part}-{key}": table for key, table in compare_times(data.part(part)).tables.items()}
     if len(solved := accurate[accurate["verdict"] == "solved"]):
         tables["problems"] = _problems(solved)
-    once = data.without_repeats()
-    if len(planted := once.part("planted")):
+    if len(planted := typical_rows(data.part("planted"))):
         tables["planted"] = _planted(planted)
-    if len(gapped := once.part("duality-gap")):
+    if len(gapped := typical_rows(data.part("duality-gap"))):
         columns = {
             "label": "solver",
             "claim": "claim",

@@ -11,11 +11,11 @@ import pandas as pd
 from matplotlib.figure import Figure as Canvas
 
 from sdpbench.results.noise import clocks, disturbed
-from sdpbench.results.repeats import Run, Timing, grouped, records, time_limit, usual_verdict, without_repeats
+from sdpbench.results.repeats import Run, Timing, grouped, records, time_limit, usual_verdict
 from sdpbench.results.row import Verdict
 from sdpbench.studies.comparison import INTERIOR_POINT
 from sdpbench.studies.deciding import all_hold, is_faster, scaled, succeeded, uncertain_timing
-from sdpbench.studies.model import Analysis, Figure, Finding, StudyData, Table
+from sdpbench.studies.model import Analysis, Figure, Finding, StudyData, Table, typical_rows
 from sdpbench.studies.style import GREY, plot_times
 from sdpbench.studies.wiegele.runs import LECTURE, LINES, OURS, decided, with_repeats
 
@@ -116,7 +116,7 @@ def _row(problem: str, runs: pd.DataFrame) -> dict[str, object]:
 
 def _draw(canvas: Canvas, panels: dict[str, pd.DataFrame], limits: dict[str, float]) -> None:
     for axes, (size, runs) in zip(canvas.subplots(1, len(panels), squeeze=False)[0], panels.items(), strict=True):
-        plot_times(axes, pd.DataFrame(without_repeats(records(runs))).sort_values("label"), size)
+        plot_times(axes, typical_rows(runs).sort_values("label"), size)
         variants = dict(zip(runs["label"], runs["variant"], strict=True))
         for line in axes.lines:
             label = str(line.get_label())

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from sdpbench.results.row import NOT_ATTEMPTED
-from sdpbench.studies.model import Finding, StudyData
+from sdpbench.studies.model import Finding, StudyData, typical_rows
 from sdpbench.studies.style import BLUE, GREEN, GREY, ORANGE, PINK, literal
 
 METHODS = ("spectral-bundle", "bundle", "boundary-point")
@@ -33,7 +33,7 @@ def with_repeats(data: StudyData, *parts: str) -> pd.DataFrame:
 
 def attempted(data: StudyData, *parts: str) -> pd.DataFrame:
     """Return one of those for each instance and solver."""
-    return with_repeats(data.without_repeats(), *parts).sort_values(["n", "m", "instance", "variant"])
+    return typical_rows(with_repeats(data, *parts)).sort_values(["n", "m", "instance", "variant"])
 
 
 def decided(runs: pd.DataFrame, rules: Mapping[str, Rule]) -> dict[str, Finding]:
